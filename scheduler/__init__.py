@@ -1,0 +1,1 @@
+"""Makes timetables. Reads no files and prints nothing."""

@@ -1,0 +1,42 @@
+"""The one way to run a method: by name, with infeasibility explained first."""
+
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from importlib import import_module
+
+from scheduler.diagnosis import why_infeasible
+from scheduler.model import InputError, Problem, Result
+from scheduler.options import Options
+from scheduler.shop import Shop
+
+Method = Callable[[Shop, Options], Result]
+
+# Imported on use, so that a rule loads neither numba nor PuLP.
+METHODS = {
+    "auto": ("scheduler.search.auto", "solve_auto"),
+    "greedy": ("scheduler.greedy", "solve_greedy"),
+    "milp": ("scheduler.milp", "solve_milp"),
+    "johnson": ("scheduler.rules", "solve_johnson"),
+    "hrd": ("scheduler.rules", "solve_hrd"),
+    "hrd-ascending": ("scheduler.rules", "solve_hrd_ascending"),
+}
+
+
+def solve(problem: Problem, method: str = "auto", options: Options | None = None) -> Result:
+    """Plans a problem. A method that cannot honour a rule or an option refuses it by name."""
+    options = options or Options()
+    if method not in METHODS:
+        raise InputError(f"unknown method {method!r}; use one of {', '.join(METHODS)}")
+    for name in ("keep_order", "margin", "iterations"):
+        if method != "auto" and getattr(options, name) is not None:
+            raise InputError(f"{method} does not support {name.replace('_', '-')}; use the method auto")
+    began = time.perf_counter()
+    shop = Shop.of(problem, options.freeze)
+    if reason := why_infeasible(shop):
+        return Result("infeasible", method, runtime=time.perf_counter() - began, message=reason)
+    module, function = METHODS[method]
+    run: Method = getattr(import_module(module), function)
+    result = run(shop, options)
+    # A method that compiles reports its own runtime, without the compilation.
+    return result if result.runtime else replace(result, runtime=time.perf_counter() - began)

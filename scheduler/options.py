@@ -1,0 +1,64 @@
+"""What a caller may ask of a method, beside the problem itself."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from scheduler.model import InputError, Timetable
+from scheduler.model.limits import checked_number, checked_time
+
+
+class Progress(NamedTuple):
+    """A snapshot of a running search. While `compiling`, the time limit has not begun."""
+
+    elapsed: float
+    objective: float | None
+    lower_bound: float | None
+    compiling: bool = False
+
+
+@dataclass(frozen=True, slots=True)
+class Freeze:
+    """Keeps the operations of `plan` that start before `until`; all others start at `until` or later."""
+
+    plan: Timetable
+    until: int
+
+
+@dataclass(frozen=True, slots=True)
+class Margin:
+    """Slack to keep free after each operation: a `share` of its duration plus a fixed `time`."""
+
+    share: float = 0.0
+    time: int = 0
+
+    def __post_init__(self) -> None:
+        checked_number(self.share, "the margin")
+        checked_time(self.time, "the margin")
+
+
+@dataclass(frozen=True, slots=True, kw_only=True)
+class Options:
+    """`time_limit` is in seconds and `gap` is a fraction.
+
+    With `iterations`, `auto` runs that many rounds whatever the time, and a seed repeats exactly.
+    `keep_order` re-times a plan without changing its sequence; the bound is then for that sequence.
+    """
+
+    time_limit: float = 10.0
+    seed: int = 0
+    gap: float = 0.0
+    iterations: int | None = None
+    keep_order: Timetable | None = None
+    freeze: Freeze | None = None
+    margin: Margin | None = None
+    on_progress: Callable[[Progress], None] | None = None
+
+    def __post_init__(self) -> None:
+        if not checked_number(self.time_limit, "the time limit"):
+            raise InputError("the time limit is 0; give a positive number of seconds")
+        checked_number(self.gap, "the gap")
+        if self.seed < 0:
+            raise InputError(f"the seed is negative ({self.seed}); give zero or more")
+        if self.iterations is not None and self.iterations < 1:
+            raise InputError(f"the iteration budget is {self.iterations}; give 1 or more")
