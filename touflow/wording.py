@@ -1,0 +1,126 @@
+"""Numbers and sentences for people. The terminal and the report both take them from here."""
+
+import math
+import unicodedata
+
+from scheduler.model import HOUR, MINUTE, SECOND, Clock, Problem, Result
+
+BASELINES = {
+    "johnson": "Johnson's order, everything as early as possible",
+    "due": "the order of the due times, everything as early as possible",
+}
+# Controls, line separators and lone surrogates; and the marks that reverse the text after them.
+_UNPRINTABLE_CATEGORIES = {"Cc", "Cs", "Zl", "Zp"}
+_DIRECTION_OVERRIDES = {"LRE", "RLE", "LRO", "RLO", "PDF", "LRI", "RLI", "FSI", "PDI"}
+
+
+def printable(text: str) -> str:
+    """A user's text with each control character spelt out, as in `\\x1b`."""
+    if text.isprintable():
+        return text
+    return "".join(ascii(character)[1:-1] if _is_control(character) else character for character in text)
+
+
+def _is_control(character: str) -> bool:
+    return (
+        unicodedata.category(character) in _UNPRINTABLE_CATEGORIES
+        or unicodedata.bidirectional(character) in _DIRECTION_OVERRIDES
+    )
+
+
+def number(value: float, decimals: int = 2, *, signed: bool = False) -> str:
+    """With thousands marks, and never "-0.00"."""
+    return f"{value:{'+' if signed and round(value, decimals) else ''}z,.{decimals}f}"
+
+
+def money(amount: float, currency: str = "", *, signed: bool = False) -> str:
+    return f"{number(amount, signed=signed)} {currency}".rstrip()
+
+
+def price(per_kwh: float) -> str:
+    """A price per kWh, to the hundredth of a unit per MWh and without needless zeros."""
+    return number(per_kwh, 5).rstrip("0").rstrip(".")
+
+
+def percent(share: float) -> str:
+    """A small share keeps two digits, and only 0 and 1 themselves read as 0% and 100%."""
+    size = abs(share) * 100
+    if 0 < size < 0.001:
+        return "under 0.001%"
+    if 99.95 <= size < 100:
+        return f"{math.copysign(99.9, share)}%"
+    return f"{share * 100:z.2g}%" if size < 1 else f"{share:,.1%}".replace(".0%", "%")
+
+
+def count(amount: int, noun: str) -> str:
+    return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
+
+
+def duration(milliseconds: float, clock: Clock) -> str:
+    """In the scenario's unit or, in clock time, as "2 h 30 min"."""
+    if clock.start is None:
+        return f"{number(clock.number(round(milliseconds)), 3).rstrip('0').rstrip('.')} {clock.unit}"
+    hours, rest = divmod(round(abs(milliseconds) / SECOND) * SECOND, HOUR)
+    parts = {"h": hours, "min": rest // MINUTE, "s": rest % MINUTE // SECOND}
+    text = " ".join(f"{amount:,} {unit}" for unit, amount in parts.items() if amount)
+    return f"{'-' * (milliseconds < 0)}{text}" if text else "0 min"
+
+
+def moment(time: float, clock: Clock) -> str:
+    """A time, short enough for a table: "Mon 5 May 06:00" or "12.5 h". A repeated hour names its zone."""
+    if clock.start is None:
+        return duration(time, clock)
+    local = clock.moment(round(time / SECOND) * SECOND)
+    text = f"{local:%a} {local.day} {local:%b %H:%M}" + (f":{local:%S}" if local.second else "")
+    is_repeated = local.replace(fold=0).utcoffset() != local.replace(fold=1).utcoffset()
+    return f"{text} {local.tzname()}" if is_repeated else text
+
+
+def horizon(problem: Problem) -> str:
+    clock = problem.clock
+    if clock.start is None:
+        return f"horizon {duration(problem.horizon, clock)}"
+    end = f"{moment(problem.horizon, clock)} {clock.moment(problem.horizon).year}"
+    return f"{moment(0, clock)} to {end} ({clock.start.tzinfo})"
+
+
+def verdict(violations: int) -> str:
+    if not violations:
+        return "The plan is feasible: it breaks no rule."
+    return f"The plan is not feasible: {count(violations, 'violation')}."
+
+
+def difference(cost: float, reference: float, currency: str = "") -> str:
+    """As in "120.00 EUR (8.5%) less". A share is given only where both costs are positive."""
+    if not round(cost - reference, 2):
+        return "the same"
+    share = f" ({percent(abs(cost - reference) / reference)})" if min(cost, reference) > 0 else ""
+    return f"{money(abs(cost - reference), currency)}{share} {'less' if cost < reference else 'more'}"
+
+
+def saving(cost: float, baseline_cost: float, rule: str, currency: str = "") -> str:
+    """The saving and what it is measured against. `rule` is a key of `BASELINES`."""
+    change = difference(cost, baseline_cost, currency)
+    return (
+        f"It costs {change} {'as' if change == 'the same' else 'than'} the baseline of "
+        f"{money(baseline_cost, currency)} ({BASELINES[rule]})."
+    )
+
+
+def proof(result: Result, problem: Problem, scope: str = "") -> str:
+    """The proven gap in plain words. `scope` narrows the claim, as in "in this job order"."""
+    rivals = f"plan {scope}".rstrip()
+    carbon = ", counting the price of carbon" if problem.carbon_price else ""
+    if result.status == "optimal":
+        return f"Proven optimal: no {rivals} costs less{carbon}."
+    if result.objective is None or result.lower_bound is None:
+        return f"The method {result.method} proves nothing about how much cheaper a plan could be."
+    currency = problem.tariff.currency
+    # Both round to the safe side, so that the claim stays true as printed.
+    floor = math.floor(round(result.lower_bound * 100, 6)) / 100
+    room = math.ceil(round(max(result.objective - result.lower_bound, 0) * 100, 6)) / 100
+    share = f" ({percent(result.gap)})" if result.gap and result.lower_bound * result.objective > 0 else ""
+    return (
+        f"Proven: no {rivals} costs less than {money(floor, currency)}{carbon}, "
+        f"so at most {money(room, currency)}{share} more could be saved."
+    )
