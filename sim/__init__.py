@@ -1,1 +1,34 @@
-"""Judges timetables."""
+"""Judges timetables: a SimPy replay, its meter and bill, the precedence graph and the checks.
+
+It shares only the model with the solvers, so it is a second opinion on every plan. Times are milliseconds.
+"""
+
+from sim.auditing import Audit, audit
+from sim.comparison import Comparison, compare
+from sim.disturbances import Disturbances
+from sim.frames import DURATION_COLUMNS, TIME_COLUMNS
+from sim.peaks import Peak, Running
+from sim.risk import Distribution, Risk, summarise_runs
+from sim.runs import MAX_RUNS, Batch, check_runs, run_events, simulate_runs
+from sim.violation import Violation
+
+__all__ = [
+    "DURATION_COLUMNS",
+    "MAX_RUNS",
+    "TIME_COLUMNS",
+    "Audit",
+    "Batch",
+    "Comparison",
+    "Distribution",
+    "Disturbances",
+    "Peak",
+    "Risk",
+    "Running",
+    "Violation",
+    "audit",
+    "check_runs",
+    "compare",
+    "run_events",
+    "simulate_runs",
+    "summarise_runs",
+]

@@ -1,0 +1,54 @@
+"""The bill for what the meter read."""
+
+from dataclasses import dataclass
+from typing import Self
+
+import numpy as np
+
+from scheduler.model import Problem, Tariff
+from sim.arrays import Floats
+from sim.demand import Demand, WindowPeak
+from sim.meter import Readings
+
+
+@dataclass(frozen=True, slots=True)
+class Bill:
+    """`price` is what a kWh costs in each reading, with the surcharges of energy tiers."""
+
+    price: Floats
+    energy_kwh: float
+    energy_cost: float
+    carbon_kg: float | None
+    site_peak: WindowPeak
+    charged_peaks: list[WindowPeak]
+
+    @classmethod
+    def of(cls, problem: Problem, readings: Readings) -> Self:
+        price = readings.price + _tier_surcharges(problem.tariff, readings)
+        load, demand = readings.site_kw, Demand(problem, readings)
+        return cls(
+            price=price,
+            energy_kwh=readings.total(load),
+            energy_cost=readings.total(load * price),
+            carbon_kg=None if problem.carbon is None else readings.total(load * readings.intensity),
+            site_peak=demand.site_peak(),
+            charged_peaks=demand.charged_peaks(),
+        )
+
+    @property
+    def demand_cost(self) -> float:
+        return sum((peak.cost for peak in self.charged_peaks), 0.0)
+
+    @property
+    def cost(self) -> float:
+        return self.energy_cost + self.demand_cost
+
+
+def _tier_surcharges(tariff: Tariff, readings: Readings) -> Floats:
+    starts, energy = readings.edges[:-1], readings.integrate(readings.site_kw)
+    surcharges = np.zeros(len(starts))
+    for tier in tariff.energy_tiers:
+        month = slice(*np.searchsorted(starts, (tier.start, tier.end)))
+        if (used := energy[month].sum()) > tier.above_kwh:
+            surcharges[month] += tier.surcharge.at(starts[month]) * (used - tier.above_kwh) / used
+    return surcharges

@@ -1,0 +1,108 @@
+"""Plans for one scenario side by side. Every difference is a plan's cost less that of the first plan."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from scheduler.model import InputError
+from sim.arrays import Floats
+from sim.auditing import Audit
+from sim.frames import frame
+from sim.periods import by_period
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Labels = Mapping[str, Sequence[object]]
+
+SHARED_PARTS = ("idle power", "base load", "demand charges")
+
+
+@dataclass(frozen=True)
+class Comparison:
+    """In `by_job` and in `by_period`, a plan's rows add up to its cost and to its whole difference."""
+
+    audits: tuple[Audit, ...]
+    names: tuple[str, ...]
+
+    @cached_property
+    def totals(self) -> "DataFrame":
+        """plan, feasible, violations, cost, difference, energy_cost, demand_cost, energy_kwh, peak_kw,
+        makespan, carbon_kg.
+        """
+        audits = self.audits
+        measures = ["energy_cost", "demand_cost", "energy_kwh", "peak_kw", "makespan"]
+        measures += ["carbon_kg"] if audits[0].problem.carbon else []
+        return frame(
+            {
+                "plan": self.names,
+                "feasible": [audit.feasible for audit in audits],
+                "violations": [len(audit.violations) for audit in audits],
+                "cost": [audit.cost for audit in audits],
+                "difference": [audit.cost - audits[0].cost for audit in audits],
+                **{measure: [getattr(audit, measure) for audit in audits] for measure in measures},
+            }
+        )
+
+    @cached_property
+    def by_job(self) -> "DataFrame":
+        """plan, part, job, cost, difference. `part` is "job", or names a cost that belongs to no job."""
+        jobs = [job.id for job in self.audits[0].problem.jobs]
+        costs = [
+            np.append(each.jobs["cost"], [each.machines["idle_cost"].sum(), each.base_cost, each.demand_cost])
+            for each in self.audits
+        ]
+        labels: Labels = {
+            "part": ["job"] * len(jobs) + [*SHARED_PARTS],
+            "job": jobs + [None] * len(SHARED_PARTS),
+        }
+        return self._breakdown(labels, costs)
+
+    @cached_property
+    def by_period(self) -> "DataFrame":
+        """plan, part, start, end, price, cost, difference. `part` is "energy" or "demand charges"."""
+        problem = self.audits[0].problem
+        periods = [by_period(audit.replay.readings, audit.bill) for audit in self.audits]
+        keys = np.unique(np.concatenate([each.key for each in periods]))
+        # Outside the horizon plans differ in the periods that they touch, and in how much of them.
+        start, end = np.full(len(keys), np.inf), np.full(len(keys), -np.inf)
+        costs = np.zeros((len(periods), len(keys) + 1))
+        for cost, each, audit in zip(costs, periods, self.audits, strict=True):
+            rows = np.searchsorted(keys, each.key)
+            start[rows], end[rows] = np.minimum(start[rows], each.start), np.maximum(end[rows], each.end)
+            cost[rows], cost[-1] = each.cost, audit.demand_cost
+        labels: Labels = {
+            "part": ["energy"] * len(keys) + ["demand charges"],
+            "start": [*start.astype(np.int64).tolist(), 0],
+            "end": [*end.astype(np.int64).tolist(), problem.horizon],
+            "price": [*problem.tariff.prices.at(start), np.nan],
+        }
+        return self._breakdown(labels, list(costs))
+
+    def _breakdown(self, labels: Labels, costs: list[Floats]) -> "DataFrame":
+        return frame(
+            {
+                "plan": [name for name in self.names for _ in costs[0]],
+                **{column: [*values] * len(self.names) for column, values in labels.items()},
+                "cost": np.concatenate(costs),
+                "difference": np.concatenate([cost - costs[0] for cost in costs]),
+            }
+        )
+
+
+def compare(audits: Sequence[Audit], names: Sequence[str]) -> Comparison:
+    """Sets audits of one scenario side by side, under a name each."""
+    if len(audits) < 2:
+        raise InputError("there is nothing to compare; give at least two plans")
+    if len(names) != len(audits):
+        raise InputError(f"there are {len(audits)} plans and {len(names)} names; give each plan one name")
+    [(name, uses)] = Counter(names).most_common(1)
+    if uses > 1:
+        raise InputError(f"{uses} plans are called {name!r}; give each its own name")
+    if any(audit.problem != audits[0].problem for audit in audits):
+        raise InputError("the plans were audited on different scenarios; use one scenario for all")
+    return Comparison(tuple(audits), tuple(names))

@@ -1,0 +1,44 @@
+"""A peak, explained: its window, and what was running in it."""
+
+from dataclasses import dataclass
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from sim.demand import WindowPeak, load_by_step
+from sim.meter import Readings
+from sim.steps import Plan
+
+
+class Running(NamedTuple):
+    """An operation, and the kW that it adds to a window's average."""
+
+    job: str
+    machine: str
+    kw: float
+
+
+@dataclass(frozen=True, slots=True)
+class Peak:
+    """The first window with the highest average load, `kw`, and the work in it, heaviest first.
+
+    `charge` names the demand charge, and is empty for the site's peak over all windows.
+    """
+
+    charge: str
+    start: int
+    end: int
+    kw: float
+    cost: float
+    prior_peak: float
+    running: tuple[Running, ...]
+
+    @classmethod
+    def of(cls, peak: WindowPeak, plan: Plan, readings: Readings) -> Self:
+        load = load_by_step(readings.bursts, peak, len(plan.steps))
+        running = []
+        for number in sorted(np.flatnonzero(load).tolist(), key=lambda number: -load[number]):
+            job, machine, _, _ = plan.operation(plan.steps[number])
+            running.append(Running(job, machine, float(load[number])))
+        name, prior_peak = (peak.charge.name, peak.charge.prior_peak) if peak.charge else ("", 0.0)
+        return cls(name, peak.start, peak.end, peak.kw, peak.cost, prior_peak, tuple(running))

@@ -1,0 +1,99 @@
+"""What many disturbed runs say about a plan."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from scheduler.model import Operation, Problem, Timetable
+from sim.arrays import Floats
+from sim.disturbances import Disturbances
+from sim.frames import frame
+from sim.runs import Batch, Outcome, check_runs
+from sim.steps import Plan
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Distribution(NamedTuple):
+    mean: float
+    p5: float
+    p50: float
+    p95: float
+
+    @classmethod
+    def of(cls, sample: ArrayLike) -> Self:
+        values = np.asarray(sample, dtype=np.float64)
+        # Averaging the differences makes the mean of equal values exactly that value.
+        mean = values[0] + np.mean(values - values[0])
+        return cls(float(mean), *np.percentile(values, (5, 50, 95)).tolist())
+
+
+@dataclass(frozen=True, eq=False)
+class Risk:
+    """A run is on time if it meets the horizon and every due time.
+
+    `samples` has a row for each run: run, cost, peak_kw, makespan, meets_horizon, meets_due_times.
+    `delays` has a row for each operation, the costliest delay first: job, machine, start, end, mean_delay,
+    delay_cost (a mean over the runs) and overdue_probability (of ending after its due time or the horizon).
+    """
+
+    disturbances: Disturbances
+    seed: int
+    runs: int
+    cost: Distribution
+    peak_kw: Distribution
+    makespan: Distribution
+    horizon_probability: float
+    due_probability: float
+    on_time_probability: float
+    samples: "DataFrame"
+    delays: "DataFrame"
+
+    def chance_cheaper_than(self, other: "Risk") -> float:
+        """The share of runs in which this plan cost less than another that met the same luck."""
+        return float((self.samples["cost"] < other.samples["cost"]).mean())
+
+
+def summarise_runs(
+    problem: Problem, timetable: Timetable, disturbances: Disturbances, seed: int, batches: Iterable[Batch]
+) -> Risk:
+    """Joins the batches that `simulate_runs` gave for these arguments, in whatever order they arrive."""
+    plan = Plan.of(problem, timetable)
+    outcomes: list[Outcome] = []
+    sums = np.zeros((3, len(plan.steps)))
+    for batch in batches:
+        outcomes += batch.outcomes
+        sums += (batch.delay, batch.delay_cost, batch.times_overdue)
+    check_runs(len(outcomes))
+    samples = frame(dict(zip(Outcome._fields, zip(*sorted(outcomes), strict=True), strict=True)))
+    return Risk(
+        disturbances=disturbances,
+        seed=seed,
+        runs=len(outcomes),
+        cost=Distribution.of(samples["cost"]),
+        peak_kw=Distribution.of(samples["peak_kw"]),
+        makespan=Distribution.of(samples["makespan"]),
+        horizon_probability=float(samples["meets_horizon"].mean()),
+        due_probability=float(samples["meets_due_times"].mean()),
+        on_time_probability=float((samples["meets_horizon"] & samples["meets_due_times"]).mean()),
+        samples=samples,
+        delays=_delay_table(plan, sums / len(outcomes)),
+    )
+
+
+def _delay_table(plan: Plan, means: Floats) -> "DataFrame":
+    operations = [plan.operation(step) for step in plan.steps]
+    delay, delay_cost, overdue = means
+    table = frame(
+        {
+            **{name: [getattr(operation, name) for operation in operations] for name in Operation._fields},
+            "mean_delay": np.rint(delay).astype(np.int64),
+            "delay_cost": delay_cost,
+            "overdue_probability": overdue,
+        }
+    )
+    return table.sort_values(["delay_cost", "mean_delay"], ascending=False, ignore_index=True)

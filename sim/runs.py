@@ -1,0 +1,101 @@
+"""Executing a plan many times under disturbances, in batches that any worker can run."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from scheduler.model import InputError, Problem, Timetable
+from sim.arrays import Floats, Ints
+from sim.bill import Bill
+from sim.calendar import NEVER
+from sim.conditions import Conditions
+from sim.delays import DelayCosts
+from sim.dispatch import by_the_rules
+from sim.disturbances import Dice, Disturbances
+from sim.floor import Floor, Luck, Replay
+from sim.logs import event_table
+from sim.steps import Plan
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+MAX_RUNS = 1_000_000
+# Sums of multiples of a power of two are exact, so totals do not depend on how runs fall into batches.
+COST_QUANTUM = 2.0**-20
+
+
+class Outcome(NamedTuple):
+    """How one run went."""
+
+    run: int
+    cost: float
+    peak_kw: float
+    makespan: int
+    meets_horizon: bool
+    meets_due_times: bool
+
+
+@dataclass(frozen=True, slots=True)
+class Batch:
+    """Some runs. The arrays have an entry for each step of the plan, summed over those runs."""
+
+    outcomes: list[Outcome]
+    delay: Floats
+    delay_cost: Floats
+    times_overdue: Ints
+
+
+def check_runs(runs: int) -> None:
+    if not 1 <= runs <= MAX_RUNS:
+        raise InputError(f"the number of runs is {runs:,}; give a number from 1 to {MAX_RUNS:,}")
+
+
+def simulate_runs(
+    problem: Problem, timetable: Timetable, disturbances: Disturbances, seed: int, runs: range
+) -> Batch:
+    """Executes the runs with these numbers. A run depends on the seed and its number, and on nothing else."""
+    check_runs(runs.stop)
+    plan = Plan.of(problem, timetable)
+    conditions, dispatch, dice = Conditions.of(problem), by_the_rules(plan), Dice(plan, disturbances, seed)
+    calm = Floor(plan, conditions, dispatch, Luck([step.length for step in plan.steps])).run().readings
+    delay_costs = DelayCosts(calm, Bill.of(problem, calm), len(plan.steps))
+    due, planned_ends = _due_times(plan), np.array([step.end for step in plan.steps], dtype=np.int64)
+    # A job with an operation missing is never done.
+    unfinished = [problem.jobs[job] for job, _ in plan.missing()]
+    can_meet_due_times = all(job.due is None for job in unfinished)
+
+    outcomes = []
+    delay, delay_cost, times_overdue = np.zeros(len(due)), np.zeros(len(due)), np.zeros_like(due)
+    for run in runs:
+        replay = Floor(plan, conditions, dispatch, dice.luck(run)).run()
+        bill, ends = Bill.of(problem, replay.readings), _ends(replay, len(due))
+        makespan = int(max(ends, default=0))
+        meets_horizon = not unfinished and makespan <= problem.horizon
+        meets_due_times = can_meet_due_times and bool(np.all(ends <= due))
+        outcomes.append(Outcome(run, bill.cost, bill.site_peak.kw, makespan, meets_horizon, meets_due_times))
+        delay += np.maximum(ends - planned_ends, 0)
+        extra = delay_costs.of(replay.readings, bill) * (ends > planned_ends)
+        delay_cost += np.rint(extra / COST_QUANTUM) * COST_QUANTUM
+        times_overdue += ends > np.minimum(due, problem.horizon)
+    return Batch(outcomes, delay, delay_cost, times_overdue)
+
+
+def run_events(
+    problem: Problem, timetable: Timetable, disturbances: Disturbances, seed: int, run: int = 0
+) -> "DataFrame":
+    """The event log of one run, in the form of `Audit.events`."""
+    plan = Plan.of(problem, timetable)
+    luck = Dice(plan, disturbances, seed).luck(run)
+    return event_table(plan, Floor(plan, Conditions.of(problem), by_the_rules(plan), luck).run())
+
+
+def _due_times(plan: Plan) -> Ints:
+    due_times = (plan.problem.jobs[step.job].due for step in plan.steps)
+    return np.array([NEVER if due is None else due for due in due_times], dtype=np.int64)
+
+
+def _ends(replay: Replay, steps: int) -> Ints:
+    ends = np.full(steps, -NEVER)
+    np.maximum.at(ends, replay.readings.bursts.step, replay.readings.bursts.end)
+    return ends
