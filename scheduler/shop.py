@@ -35,7 +35,9 @@ class Shop:
         jobs, horizon = problem.jobs, problem.horizon
         duration = np.array([job.duration for job in jobs], dtype=np.int64)
         release = np.array([max(job.release or 0, 0) for job in jobs], dtype=np.int64)
-        due = np.array([horizon if job.due is None else min(job.due, horizon) for job in jobs], dtype=np.int64)
+        due = np.array(
+            [horizon if job.due is None else min(job.due, horizon) for job in jobs], dtype=np.int64
+        )
         first, second = (
             np.array(complement(machine.closed, 0, horizon), dtype=np.int64).reshape(-1, 2)
             for machine in problem.machines
