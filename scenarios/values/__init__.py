@@ -1,0 +1,1 @@
+"""Single values as people spell them: numbers, durations, date-times, zones and units."""

@@ -1,0 +1,95 @@
+"""Numbers with decimal points or commas, and with thousands marks."""
+
+import re
+from collections.abc import Iterable
+from numbers import Real
+
+from scenarios.messages import quoted
+from scheduler.model import MAX_MAGNITUDE, InputError
+
+_SIGNS = str.maketrans(
+    {"\u2212": "-", "\u2013": "-", "\xa0": " ", "\u202f": " ", "\u2009": " ", "\u2019": "'"}
+)
+_UNGROUPED = re.compile(r"[+-]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][+-]?\d{1,3})?")
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([.,' ])(?:\d{2,3}\1)*\d{3}(?:(?!\1)([.,])\d*)?")
+_EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}([.,])\d{3}")
+_NUMERAL = re.compile(r"\d[\d.,]*\d")
+_WITH_UNIT = re.compile(r"([+-]?[\d.,][\d.,' ]*?(?:[eE][+-]?\d+)?) ?([^\W\d_]*)")
+_OTHER_MARK = {".": ",", ",": "."}
+_LONGEST_NUMBER = 60
+
+
+class UnsettledError(InputError):
+    """A value that can be read in two ways. The setting `name`, as one of `choices`, would settle it."""
+
+    def __init__(self, cause: str, name: str = "", choices: tuple[str, ...] = ()) -> None:
+        super().__init__(cause)
+        self.name, self.choices = name, choices
+
+
+def _shown_mark(numeral: str) -> str | None:
+    """The decimal mark that a numeral proves, if any."""
+    if len(numeral) > _LONGEST_NUMBER or _EITHER_WAY.fullmatch(numeral):
+        return None
+    if grouped := _GROUPED.fullmatch(numeral):
+        return _OTHER_MARK.get(grouped[1])
+    if _UNGROUPED.fullmatch(numeral):
+        return "," if "," in numeral else "." if "." in numeral else None
+    return None
+
+
+def decimal_marks(cells: Iterable[object]) -> set[str]:
+    """The decimal marks that these cells are certain to use."""
+    texts = {cell for cell in cells if isinstance(cell, str) and ":" not in cell}
+    return {mark for text in texts for numeral in _NUMERAL.findall(text) if (mark := _shown_mark(numeral))}
+
+
+def _from_text(text: str, decimal: str | None) -> float | None:
+    if len(text) > _LONGEST_NUMBER:
+        return None
+    if either := _EITHER_WAY.fullmatch(text):
+        if decimal is None:
+            cause = f"in {text!r} the mark may set off decimals or thousands"
+            raise UnsettledError(cause, "decimal", (".", ","))
+        return float(text.replace(either[1], "." if either[1] == decimal else ""))
+    if _UNGROUPED.fullmatch(text):
+        return float(text.replace(",", "."))
+    if grouped := _GROUPED.fullmatch(text):
+        return float(text.replace(grouped[1], "").replace(",", "."))
+    return None
+
+
+def _tidied(text: str) -> str:
+    text = (text if text.isascii() else text.translate(_SIGNS)).strip()
+    # Accountants put a negative amount in brackets, and some ledgers put its sign last.
+    if text.startswith("(") and text.endswith(")"):
+        return f"-{text[1:-1]}"
+    return f"-{text[:-1]}" if text.endswith("-") else text
+
+
+def is_number(value: object) -> bool:
+    if isinstance(value, str):
+        return _from_text(_tidied(value), ".") is not None
+    return isinstance(value, Real) and not isinstance(value, bool)
+
+
+def parse_number(value: object, decimal: str | None = ".") -> float:
+    """A finite number. `decimal` settles text such as 1,234, which is refused without it."""
+    number = _from_text(_tidied(value), decimal) if isinstance(value, str) else value
+    if isinstance(number, bool) or not isinstance(number, int | float | Real) or number != number:
+        found = "the value is missing" if value is None or value == "" else f"{quoted(value)} is not a number"
+        raise InputError(f"{found}; give a number")
+    if abs(number) > MAX_MAGNITUDE:
+        raise InputError(f"{quoted(value)} is beyond the limit of {MAX_MAGNITUDE:g}; give a finite number")
+    return float(number)
+
+
+def split_unit(value: object) -> tuple[object, str]:
+    """("1,5", "kW") for "1,5 kW"; any other value comes back with no unit."""
+    if (
+        isinstance(value, str)
+        and len(value) <= _LONGEST_NUMBER
+        and (match := _WITH_UNIT.fullmatch(_tidied(value)))
+    ):
+        return match[1], match[2]
+    return value, ""

@@ -1,0 +1,39 @@
+"""Comparing headers and names whatever their case, accents, spacing and punctuation."""
+
+import re
+import unicodedata
+
+# Two small letters, so that "SpotPrice" splits and "kWh" does not.
+_CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
+_WORD = re.compile(r"[^\W\d_]+|\d+")
+_WITHOUT_STROKES = str.maketrans("łøđ", "lod")
+_LONGEST_HEADER = 300
+
+
+def folded(text: str) -> str:
+    """Lower case without accents."""
+    letters = unicodedata.normalize("NFKD", text).casefold().translate(_WITHOUT_STROKES)
+    return "".join(letter for letter in letters if not unicodedata.combining(letter))
+
+
+def words(text: str) -> list[str]:
+    """The words and numbers of a header: "Durée_M1 (min)" gives duree, m, 1, min."""
+    return _WORD.findall(folded(_CAMEL_HUMP.sub(" ", text[:_LONGEST_HEADER])))
+
+
+def squeezed(text: str) -> str:
+    return "".join(words(text))
+
+
+def vocabulary(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+START_WORDS = vocabulary(
+    "start starts starting begin begins beginning from von ab beginn anfang debut inicio desde inizio van od "
+    "fra alku poczatek hb startzeit startdatum starttermin starttime startdate starttijd intervalstarttime"
+)
+END_WORDS = vocabulary(
+    "end ends ending finish finished stop completion to until till bis ende fin hasta fine fim tot eind einde "
+    "slut loppu koniec he endzeit enddatum endtermin endtime enddate eindtijd intervalendtime hourending"
+)
