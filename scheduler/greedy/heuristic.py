@@ -1,0 +1,106 @@
+"""The two stages in turn, and what happens when time runs out."""
+
+import time
+from collections.abc import Iterator
+
+import numpy as np
+
+from scheduler.greedy.boundaries import fill_boundaries
+from scheduler.greedy.insertion import insert
+from scheduler.greedy.partial import Partial, Workbench
+from scheduler.greedy.repair import guide_order, insert_with_repair, reordered
+from scheduler.model import Result
+from scheduler.options import Options
+from scheduler.rules import hrd_order
+from scheduler.sequencing import frozen_first
+from scheduler.shop import Ints, Shop
+
+# Kept back from the time limit, to place the jobs that are left and write the timetable.
+_CLOSING_SECONDS_PER_JOB = 2e-5
+
+
+def greedy_starts(shop: Shop, deadline: float | None = None) -> Ints | None:
+    """The greedy plan. None if it finds none, or if `deadline` (of `time.perf_counter`) passes first."""
+    bench = Workbench(shop, deadline)
+    partial, _ = _construct(bench)
+    return None if len(_jobs_left(bench, partial)) else bench.plan(partial)
+
+
+def solve_greedy(shop: Shop, options: Options) -> Result:
+    bench = Workbench(shop, time.perf_counter() + options.time_limit - _CLOSING_SECONDS_PER_JOB * shop.size)
+    partial, out_of_time = _construct(bench)
+    notes = []
+    if len(left := _jobs_left(bench, partial)):
+        whole = _place_in_bulk(bench, partial, left) if out_of_time else None
+        if whole is None:
+            cause = (
+                "in the time limit"
+                if out_of_time
+                else f"that has room for job {shop.problem.jobs[left[0]].id!r}"
+            )
+            message = f"greedy found no plan {cause}. One may still exist; try the method auto"
+            return Result("unknown", "greedy", message=message)
+        partial = whole
+        notes.append(
+            f"greedy reached the time limit with {len(left):,} of {shop.size:,} jobs left, and put them in the "
+            "cheapest idle time all at once; a longer limit lets it place each in turn"
+        )
+    tariff = shop.problem.tariff
+    unweighed = {"demand charges": tariff.demand_charges, "energy tiers": tariff.energy_tiers}
+    if names := " or ".join(name for name, charges in unweighed.items() if charges):
+        notes.append(f"greedy's choices do not weigh {names}, though the cost includes them")
+    starts = bench.plan(partial)
+    objective = bench.costing.objective(starts)
+    return Result("feasible", "greedy", shop.timetable(starts), objective, message=". ".join(notes))
+
+
+def _jobs_left(bench: Workbench, partial: Partial) -> Ints:
+    """By falling q'."""
+    return bench.unplaced(partial, hrd_order(bench.shop))
+
+
+def _construct(bench: Workbench) -> tuple[Partial, bool]:
+    """The plan as far as it got, and whether it was the time that stopped it."""
+    shop = bench.shop
+    order = frozen_first(shop, np.arange(shop.size))
+    begun = order[shop.frozen[order].any(axis=1)]
+    if not bench.adjuster.fits(begun):
+        return Partial(begun[:0], bench.adjuster.earliest_starts(begun[:0])), False
+    partial = Partial(begun, bench.adjuster.earliest_starts(begun))
+    try:
+        for stage in (fill_boundaries, _fill_periods):
+            for grown in stage(bench, partial):
+                partial = grown
+    except TimeoutError:
+        return partial, True
+    return partial, False
+
+
+def _fill_periods(bench: Workbench, partial: Partial) -> Iterator[Partial]:
+    """Yields the plan after each placement, and stops at a job for which there is no room."""
+    guide = guide_order(bench.shop)
+    for job in _jobs_left(bench, partial).tolist():
+        grown = insert(bench, partial, job) or insert_with_repair(bench, partial, job, guide)
+        if grown is None:
+            return
+        yield (partial := grown)
+
+
+def _place_in_bulk(bench: Workbench, partial: Partial, jobs: Ints) -> Partial | None:
+    """Pours the jobs into the first machine's idle time, cheapest first, then makes the whole plan feasible."""
+    idle_from, idle_to = (times[0] for times in bench.gaps(partial))
+    cuts = np.unique(np.concatenate([bench.edges, idle_from, idle_to]))
+    begins, lengths = cuts[:-1], np.diff(cuts)
+    is_idle = begins < idle_to[np.searchsorted(idle_from, begins, side="right") - 1]
+    is_open = bench.adjuster.tracks[0].fit(begins, lengths) == begins
+    by_price = np.argsort(bench.costing.prices.at(begins), kind="stable")
+    room = (lengths * (is_idle & is_open))[by_price]
+    duration = bench.adjuster.duration[0, jobs]
+    filled, poured = np.cumsum(room) - room, np.cumsum(duration) - duration
+    piece = np.searchsorted(filled, poured, side="right") - 1
+    times = begins[by_price][piece] + poured - filled[piece]
+    order = np.concatenate([partial.order, jobs])
+    wanted = np.hstack([partial.starts, [times, times]])
+    by_time = np.argsort(wanted[0], kind="stable")
+    merged = Partial(order[by_time], wanted[:, by_time])
+    return reordered(bench, merged, guide_order(bench.shop), bench.adjuster.fits)
