@@ -1,0 +1,64 @@
+"""Time along the x axis: the scenario's own numbers, or matplotlib dates in the plant's zone."""
+
+import numpy as np
+from matplotlib import dates
+from matplotlib.axes import Axes
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.typing import ArrayLike, NDArray
+
+from scheduler.model import DAY, TIME_UNITS, Clock, Interval
+from sim import Audit
+from touflow.plots.style import FONT_SIZE, MOST_VECTOR_SHAPES, MUTED, tick_text, width_in_points
+
+POINTS_PER_TICK = 60
+MOST_TICKS = 40
+# For ticks a year, a month, a day, an hour, a minute and a second apart; and where a larger unit begins.
+TICK_FORMATS = ["%Y", "%b", "%a\n%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
+FIRST_TICK_FORMATS = ["%Y", "%b\n%Y", "%a\n%d %b", "%a\n%d %b", "%H:%M", "%H:%M"]
+
+
+def x_of(times: ArrayLike, clock: Clock) -> NDArray[np.float64]:
+    milliseconds = np.asarray(times, dtype=np.float64)
+    if clock.start is None:
+        return milliseconds / TIME_UNITS[clock.unit]
+    origin: float = dates.date2num(clock.start)  # type: ignore[no-untyped-call]
+    return np.asarray(milliseconds / DAY + origin)
+
+
+def extent(*audits: Audit) -> Interval:
+    """The horizon, and any work outside it."""
+    return min(int(a.load["start"].iloc[0]) for a in audits), max(int(a.load["end"].iloc[-1]) for a in audits)
+
+
+def time_ticks(ax: Axes, clock: Clock) -> None:
+    ticks = min(max(4, int(width_in_points(ax) / POINTS_PER_TICK)), MOST_TICKS)
+    if clock.start is None:
+        ax.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
+        ax.xaxis.set_major_formatter(FuncFormatter(tick_text))
+        ax.set_xlabel(f"Time ({clock.unit})", color=MUTED, fontsize=FONT_SIZE)
+        return
+    zone = clock.start.tzinfo
+    locator = dates.AutoDateLocator(zone, max(2, ticks // 4), ticks + 2)  # type: ignore[no-untyped-call]
+    ax.xaxis.set_major_locator(locator)
+    ax.xaxis.set_major_formatter(
+        dates.ConciseDateFormatter(  # type: ignore[no-untyped-call]
+            locator, zone, TICK_FORMATS, zero_formats=FIRST_TICK_FORMATS, show_offset=False
+        )
+    )
+
+
+def time_axis(ax: Axes, clock: Clock, horizon: int, shown: Interval) -> None:
+    """Shows a stretch of time, with a line at each end of the horizon that lies inside it."""
+    time_ticks(ax, clock)
+    ax.set_xlim(*x_of(shown, clock))
+    for edge in (0, horizon):
+        if shown[0] < edge < shown[1]:
+            ax.axvline(float(x_of(edge, clock)), color=MUTED, linestyle="--", linewidth=1)
+
+
+def draw_steps(ax: Axes, edges: ArrayLike, values: ArrayLike, colour: str) -> None:
+    """A value that changes in steps, filled down to zero."""
+    x, y = np.repeat(edges, 2)[1:-1], np.repeat(values, 2)
+    is_dense = len(y) > MOST_VECTOR_SHAPES
+    ax.fill_between(x, y, color=colour, alpha=0.18, linewidth=0, rasterized=is_dense)
+    ax.plot(x, y, color=colour, linewidth=0.5 if len(y) > width_in_points(ax) * 2 else 1.2)
