@@ -9,7 +9,7 @@ from scheduler.greedy.boundaries import fill_boundaries
 from scheduler.greedy.insertion import insert
 from scheduler.greedy.partial import Partial, Workbench
 from scheduler.greedy.repair import guide_order, insert_with_repair, reordered
-from scheduler.model import Result
+from scheduler.model import Result, Tariff
 from scheduler.options import Options
 from scheduler.rules import hrd_order
 from scheduler.sequencing import frozen_first
@@ -17,6 +17,12 @@ from scheduler.shop import Ints, Shop
 
 # Kept back from the time limit, to place the jobs that are left and write the timetable.
 _CLOSING_SECONDS_PER_JOB = 2e-5
+
+
+def nonlinear_charges(tariff: Tariff) -> str:
+    """Names the parts of the bill that the paper's cost, a sum of power x time x price, leaves out."""
+    parts = {"demand charges": tariff.demand_charges, "energy tiers": tariff.energy_tiers}
+    return " or ".join(name for name, charges in parts.items() if charges)
 
 
 def greedy_starts(shop: Shop, deadline: float | None = None) -> Ints | None:
@@ -45,9 +51,7 @@ def solve_greedy(shop: Shop, options: Options) -> Result:
             f"greedy reached the time limit with {len(left):,} of {shop.size:,} jobs left, and put them in the "
             "cheapest idle time all at once; a longer limit lets it place each in turn"
         )
-    tariff = shop.problem.tariff
-    unweighed = {"demand charges": tariff.demand_charges, "energy tiers": tariff.energy_tiers}
-    if names := " or ".join(name for name, charges in unweighed.items() if charges):
+    if names := nonlinear_charges(shop.problem.tariff):
         notes.append(f"greedy's choices do not weigh {names}, though the cost includes them")
     starts = bench.plan(partial)
     objective = bench.costing.objective(starts)

@@ -1,4 +1,3 @@
-import random
 from dataclasses import replace
 
 import numpy as np
@@ -9,39 +8,17 @@ from scheduler.greedy.adjustment import Adjuster
 from scheduler.greedy.insertion import insert
 from scheduler.greedy.partial import Partial, Workbench
 from scheduler.methods import solve
-from scheduler.model import HOUR, Job, Machine, Problem, StepSeries, Tariff
+from scheduler.model import HOUR, Machine
 from scheduler.options import Freeze, Options
 from scheduler.rules import baseline, longest_makespan, shortest_makespan
 from scheduler.sequencing import earliest_starts
 from scheduler.shop import Shop
-from sim import audit
 from tests.oracle import brute_force, random_problem
-
-
-def in_hours(jobs, edges, prices):
-    return Problem(
-        jobs=[Job(name, (p1 * HOUR, p2 * HOUR), power) for name, ((p1, p2), power) in jobs.items()],
-        horizon=edges[-1] * HOUR,
-        tariff=Tariff(StepSeries(np.array(edges) * HOUR, prices)),
-    )
+from tests.paper.checks import assert_sound, in_hours, sampled
 
 
 def starts_in_hours(result):
     return {(job, machine): start / HOUR for job, machine, start, _ in result.timetable.operations}
-
-
-def sampled(seed, size, periods, horizon_of, shortest=1):
-    rng = random.Random(seed)
-    duration = np.array([[rng.randint(shortest, 10), rng.randint(shortest, 10)] for _ in range(size)])
-    jobs = {f"J{n}": (row, (rng.randint(1, 5), rng.randint(1, 5))) for n, row in enumerate(duration.tolist())}
-    edges = np.unique(np.linspace(0, horizon_of(duration), periods + 1).astype(int))
-    return in_hours(jobs, edges.tolist(), [rng.randint(1, 5) for _ in edges[1:]])
-
-
-def assert_sound(problem, result):
-    replay = audit(problem, result.timetable)
-    assert replay.violations == ()
-    assert result.objective == pytest.approx(replay.cost + problem.carbon_price * (replay.carbon_kg or 0))
 
 
 def test_stage_one_matches_power_differences_with_price_steps():
