@@ -22,15 +22,38 @@ _KILOGRAMS = {
 _CODES = "eur usd gbp aud nzd cad chf dkk nok sek isk pln czk huf ron bgn rsd uah try jpy cny krw inr sgd php zar brl mxn"
 _CURRENCIES = {
     **{code: code.upper() for code in _CODES.split()},
-    **{"€": "EUR", "euro": "EUR", "euros": "EUR", "£": "GBP", "zl": "PLN", "kc": "CZK", "ft": "HUF"},
-    **{"us$": "USD", "a$": "AUD", "au$": "AUD", "nz$": "NZD", "c$": "CAD", "r$": "BRL", "₹": "INR"},
+    "€": "EUR",
+    "euro": "EUR",
+    "euros": "EUR",
+    "£": "GBP",
+    "zl": "PLN",
+    "kc": "CZK",
+    "ft": "HUF",
+    "us$": "USD",
+    "a$": "AUD",
+    "au$": "AUD",
+    "nz$": "NZD",
+    "c$": "CAD",
+    "r$": "BRL",
+    "₹": "INR",
     # These do not say which country's money they are.
-    **{"$": "$", "dollar": "$", "dollars": "$", "kr": "kr", "¥": "¥", "yen": "JPY", "currency": ""},
+    "$": "$",
+    "dollar": "$",
+    "dollars": "$",
+    "kr": "kr",
+    "¥": "¥",
+    "yen": "JPY",
+    "currency": "",
 }
 _HUNDREDTHS = {
     **dict.fromkeys(["c", "¢", "ct", "cts", "cent", "cents", "centimes", "snt", "ore", "oere"], ""),
     **dict.fromkeys(["eurocent", "eurocents", "eurct", "ceur"], "EUR"),
-    **{"p": "GBP", "pence": "GBP", "gbx": "GBP", "rp": "CHF", "rappen": "CHF", "gr": "PLN"},
+    "p": "GBP",
+    "pence": "GBP",
+    "gbx": "GBP",
+    "rp": "CHF",
+    "rappen": "CHF",
+    "gr": "PLN",
 }
 _TOKEN = re.compile(r"(?:\b(?:us|au?|nz|c|r))?\$|[€£¢¥₹]|[a-z]+")
 _PER_ENERGY = re.compile(r"(?<![a-z])(?:per|pro|par|je)?([km]) ?w ?h(?:r|e|our)?(?![a-z])")

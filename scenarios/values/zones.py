@@ -18,22 +18,48 @@ _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-]) ?(\d{1,2})(?::?([0-5]\d))?", re.IGNO
 _OFFSET_IN_HEADER = re.compile(r"(?:utc|gmt) ?[+-] ?\d{1,2}(?::?\d\d)?", re.IGNORECASE)
 _NAME_IN_HEADER = re.compile(r"(?:Africa|America|Asia|Atlantic|Australia|Europe|Pacific|US)/[A-Za-z_/-]+")
 _HOURS_AHEAD = {
-    **{"z": 0, "utc": 0, "gmt": 0, "wet": 0, "west": 1, "bst": 1, "cet": 1, "mez": 1, "cest": 2, "mesz": 2},
-    **{"eet": 2, "eest": 3, "aest": 10, "aedt": 11, "est": -5, "edt": -4, "cst": -6, "cdt": -5},
-    **{"mst": -7, "mdt": -6, "pst": -8, "pdt": -7},
+    "z": 0,
+    "utc": 0,
+    "gmt": 0,
+    "wet": 0,
+    "west": 1,
+    "bst": 1,
+    "cet": 1,
+    "mez": 1,
+    "cest": 2,
+    "mesz": 2,
+    "eet": 2,
+    "eest": 3,
+    "aest": 10,
+    "aedt": 11,
+    "est": -5,
+    "edt": -4,
+    "cst": -6,
+    "cdt": -5,
+    "mst": -7,
+    "mdt": -6,
+    "pst": -8,
+    "pdt": -7,
 }
 # In a header, European exchanges write CET for the clock that changes in summer.
 _HEADER_ZONES = {
     **dict.fromkeys(["cet", "cest", "mez", "mesz"], "CET"),
     **dict.fromkeys(["eet", "eest"], "EET"),
-    **{"wet": "WET", "bst": "Europe/London", "aedt": "Australia/Sydney"},
+    "wet": "WET",
+    "bst": "Europe/London",
+    "aedt": "Australia/Sydney",
     **dict.fromkeys(["ept", "edt"], "America/New_York"),
     **dict.fromkeys(["cpt", "cdt"], "America/Chicago"),
     **dict.fromkeys(["mpt", "mdt"], "America/Denver"),
     **dict.fromkeys(["ppt", "pdt"], "America/Los_Angeles"),
-    **{"est": "UTC-5", "cst": "UTC-6", "mst": "UTC-7", "pst": "UTC-8", "aest": "UTC+10"},
+    "est": "UTC-5",
+    "cst": "UTC-6",
+    "mst": "UTC-7",
+    "pst": "UTC-8",
+    "aest": "UTC+10",
     **dict.fromkeys(["utc", "gmt"], "UTC"),
 }
+ZONE_WORDS = frozenset(_HEADER_ZONES)
 _USED_EITHER_WAY = {"cet", "mez", "eet", "wet", "est", "cst", "mst", "pst", "aest"}
 
 
@@ -87,7 +113,10 @@ def parse_zone(name: str) -> tzinfo:
 def stated_zone(header: str) -> StatedZone | None:
     """The zone in a header such as "MTU (CET/CEST)" or "datetime_beginning_utc"."""
     if match := _OFFSET_IN_HEADER.search(header) or _NAME_IN_HEADER.search(header):
-        return StatedZone(parse_zone(match[0]))
+        try:
+            return StatedZone(parse_zone(match[0]))
+        except InputError:
+            return None
     present = set(words(header))
     # "Est. start" is an estimate, not a zone.
     found = [name for name in _HEADER_ZONES if name in present and (name != "est" or "EST" in header[1:])]

@@ -1,0 +1,1 @@
+"""Jobs, listed in the scenario or in a table."""

@@ -1,0 +1,180 @@
+"""Jobs from a spreadsheet."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from scenarios.horizon import Horizon
+from scenarios.jobs.headers import ROLES, colon_unit, find_roles, machine_measure, machines_named
+from scenarios.messages import quoted
+from scenarios.tables.grid import filled
+from scenarios.tables.headings import is_summary_label, named_columns
+from scenarios.tables.names import only_column, parse_name
+from scenarios.tables.reader import read_table
+from scenarios.tables.source import TableData, TableSettings
+from scenarios.tables.table import Column, Table
+from scenarios.tables.times import TimeReader
+from scenarios.values.durations import duration
+from scenarios.values.stamps import is_stamp
+from scenarios.values.units import parse_power
+from scheduler.model import DAY, MAX_JOBS, TIME_UNITS, InputError, Job
+
+DEFAULT_MACHINES = ("M1", "M2")
+
+
+class JobsTable(NamedTuple):
+    """`machines` are those that the scenario names or, failing that, the headers."""
+
+    jobs: list[Job]
+    machines: Sequence[str]
+    warnings: list[str]
+
+
+def _count_roles(headers: list[str], machines: Sequence[str]) -> int:
+    return len(find_roles(headers, machines).keys() & ROLES)
+
+
+def _machines(headers: list[str], declared: Sequence[str]) -> Sequence[str]:
+    if declared or _count_roles(headers, DEFAULT_MACHINES) == len(ROLES):
+        return declared or DEFAULT_MACHINES
+    return named if len(named := machines_named(headers)) == 2 else DEFAULT_MACHINES
+
+
+def _columns(table: Table, machines: Sequence[str]) -> dict[str, Column]:
+    roles = find_roles(table.headers, machines)
+    if missing := [role for role in ROLES if role not in roles]:
+        remedy = (
+            f"name the columns {', '.join(ROLES)}; a machine's name may stand for its number, "
+            f"as in {quoted(f'{machines[0]} duration (min)')} and {quoted(f'{machines[0]} power (kW)')}"
+        )
+        raise table.lacks(", ".join(missing), remedy)
+    return {role: column for role in roles if (column := only_column(table, roles[role], role))}
+
+
+def _measures(columns: dict[str, Column], machines: Sequence[str], unit: int) -> list[list[float | None]]:
+    """Milliseconds and kW for each column of ROLES but the first; None where a cell is blank."""
+    decimal = columns["job"].table.decimal(columns[role] for role in ROLES[1:])
+
+    def read(role: str) -> list[float | None]:
+        column = columns[role]
+        found = machine_measure(column.header, machines)
+        stated = found[1].unit if found else None
+        if role.startswith("power"):
+            return column.read_optional(lambda cell: parse_power(cell, stated or 1.0, decimal))
+        colons = colon_unit(column.header)
+        return column.read_optional(lambda cell: duration(cell, int(stated or unit), decimal, colons))
+
+    return [read(role) for role in ROLES[1:]]
+
+
+def _is_sum(values: list[float | None]) -> bool:
+    *parts, total = values
+    return bool(total) and math.isclose(sum(part or 0 for part in parts), total or 0, rel_tol=1e-3)
+
+
+def _without_totals(table: Table, machines: Sequence[str], unit: int) -> Table:
+    """Drops the totals at the foot. A job may be called Total, so there the figures decide."""
+    names = _columns(table, machines)["job"].cells
+    stop = len(names)
+    while stop > 1 and any(map(is_summary_label, (filled(table.rows[stop - 1])[0], names[stop - 1]))):
+        stop -= 1
+    labelled = stop < len(names)
+    if not labelled and (stop < 2 or names[-1] != ""):
+        return table
+    row = stop if labelled else stop - 1
+    above = table.keeping(index < row for index in range(len(names)))
+    if labelled and (names[row] == "" or row < len(names) - 1):
+        return above
+    measures = _measures(_columns(table, machines), machines, unit)
+    if any(map(_is_sum, measures)) or (labelled and any(values[row] is None for values in measures)):
+        return above
+    if labelled:
+        cause = f"{quoted(names[row])} looks like a totals row, but its figures are not the sums"
+        raise table.error(f"{cause}; delete the row or, if it is a job, move it up", row)
+    return table
+
+
+def _job(
+    columns: dict[str, Column],
+    row: int,
+    name: str,
+    cells: Sequence[float | None],
+    limits: Sequence[int | None],
+) -> Job:
+    """A machine is skipped by a duration of 0, or by leaving both its cells blank."""
+    for machine in (0, 1):
+        length, power = cells[2 * machine : 2 * machine + 2]
+        if length is None and (power or all(cell is None for cell in cells)):
+            raise columns[f"duration_{machine + 1}"].error(
+                "the duration is missing; give 0 to skip the machine", row
+            )
+        if length and power is None:
+            raise columns[f"power_{machine + 1}"].error("the power is missing; give a number", row)
+        if power and power < 0:
+            raise columns[f"power_{machine + 1}"].error(
+                f"the power is negative ({power:g} kW); give zero or more", row
+            )
+    first, first_power, second, second_power = (cell or 0 for cell in cells)
+    try:
+        return Job(name, (int(first), int(second)), (first_power, second_power), *limits)
+    except InputError as error:
+        raise columns["job"].table.error(str(error), row) from None
+
+
+def _unique_names(column: Column) -> list[str]:
+    names = column.read(parse_name)
+    rows: dict[str, int] = {}
+    for row, name in enumerate(names):
+        if (first := rows.setdefault(name, row)) != row:
+            cause = f"duplicate job id {quoted(name)}, as in row {column.table.numbers[first]}"
+            raise column.error(f"{cause}; give each job its own id", row)
+    return names
+
+
+def _warnings(table: Table, columns: dict[str, Column], jobs: list[Job], horizon: Horizon) -> list[str]:
+    notes = []
+    if table.guessed_encoding and (odd := next((job.id for job in jobs if not job.id.isascii()), None)):
+        remedy = table.settings.remedy("encoding", ["cp1250"])
+        notes.append(
+            f"it is not UTF-8 and was read as {table.guessed_encoding}; if {quoted(odd)} looks wrong, {remedy} or the like"
+        )
+    dues = [job.due for job in jobs if job.due is not None]
+    if dues and horizon.clock.start and not any(horizon.wall(due) % DAY for due in set(dues)):
+        notes.append(
+            "the due dates have no time of day, so each job must end before that day starts; add times to allow more"
+        )
+    if "due" not in columns:
+        used = {column.index for column in columns.values()}
+        dated = [c.header for c in table.columns() if c.index not in used and any(map(is_stamp, c.sample()))]
+        notes += [
+            f"the dates in column {quoted(header)} are ignored; name it release or due if they are"
+            for header in dated
+        ]
+    return [f"{table.name}: {note}" for note in notes]
+
+
+def read_jobs_table(
+    source: TableData, settings: TableSettings, horizon: Horizon, declared: Sequence[str]
+) -> JobsTable:
+    find = named_columns(lambda headers: _count_roles(headers, _machines(headers, declared)), len(ROLES))
+    table = read_table(source, settings, find, "jobs")
+    machines, unit = _machines(table.headers, declared), TIME_UNITS[horizon.clock.unit]
+    if len(table.rows) > MAX_JOBS + 1:
+        raise table.error(f"{len(table.rows):,} jobs exceed the limit of {MAX_JOBS:,}; split the scenario")
+    table = _without_totals(table, machines, unit)
+    if not table.rows:
+        raise table.error("there are no jobs below the header; add at least one")
+    columns = _columns(table, machines)
+    limit_columns = [columns.get("release"), columns.get("due")]
+    times = TimeReader.over(table, limit_columns, horizon.clock, horizon.length)
+    limits = [times.read(column) if column else [None] * len(table.rows) for column in limit_columns]
+    measures = zip(*_measures(columns, machines, unit), strict=True)
+    rows = zip(_unique_names(columns["job"]), measures, zip(*limits, strict=True), strict=True)
+    jobs = [_job(columns, row, *values) for row, values in enumerate(rows)]
+    warnings = _warnings(table, columns, jobs, horizon)
+    if not declared and machines != DEFAULT_MACHINES:
+        route = f"{quoted(machines[0])} and then {quoted(machines[1])}"
+        warnings.append(
+            f"{table.name}: by the order of the columns, jobs pass {route}; if not, list the machines"
+        )
+    return JobsTable(jobs, machines, warnings)

@@ -1,0 +1,83 @@
+"""The machines of a scenario: names, idle power, shifts, holidays and downtime."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from scenarios.horizon import Horizon
+from scenarios.limits import MAX_PATTERNS
+from scenarios.messages import located
+from scenarios.section import Section, as_list, as_text
+from scenarios.values.units import parse_power
+from scenarios.weekly import (
+    HOLIDAY,
+    PATTERN_KEYS,
+    Calendar,
+    Pattern,
+    read_holidays,
+    read_pattern,
+    spans_where,
+)
+from scheduler.model import MAX_PERIODS, Interval, Machine
+
+_MACHINE_KEYS = ("name", "idle_power", "shifts", "holidays", "downtime")
+
+
+@dataclass(frozen=True)
+class MachineEntry:
+    """A machine as the scenario gives it, before its shifts are laid out over any one horizon."""
+
+    name: str
+    idle_power: float = 0.0
+    shifts: Calendar | None = None
+    downtime: tuple[Interval, ...] = ()
+    place: str = "machines"
+
+    def machine(self, horizon: Horizon, move: Callable[[int], int]) -> Machine:
+        closed = [(move(start), max(move(start), move(end))) for start, end in self.downtime]
+        with located(self.place):
+            if self.shifts:
+                edges, shift = self.shifts.lay_out(horizon)
+                closed += spans_where(edges, shift < 0)
+            return Machine(self.name, self.idle_power, tuple(closed))
+
+
+def _downtime(entry: Section, horizon: Horizon) -> Interval:
+    start, end = entry.require("start", horizon.time), entry.require("end", horizon.time)
+    if end < start:
+        raise entry.error("the downtime ends before it starts; swap the times")
+    return start, end
+
+
+def _shifts(entry: Section, horizon: Horizon) -> Calendar | None:
+    patterns = [
+        read_pattern(shift) for shift in entry.children("shifts", ("name", *PATTERN_KEYS), MAX_PATTERNS)
+    ]
+    if "shifts" in entry and not patterns:
+        raise entry.error(
+            "shifts is empty; add a shift, or leave the key out for a machine that is always open"
+        )
+    holidays = read_holidays(entry, horizon.date_order)
+    return Calendar(patterns or [Pattern()], holidays, HOLIDAY) if patterns or holidays else None
+
+
+def _machine(entry: Section, number: int, horizon: Horizon) -> MachineEntry:
+    downtime = entry.children("downtime", ("name", "start", "end"), MAX_PERIODS)
+    return MachineEntry(
+        entry.require("name", as_text) if "name" in entry else f"M{number}",
+        entry.get("idle_power", parse_power) or 0.0,
+        _shifts(entry, horizon),
+        tuple(_downtime(stop, horizon) for stop in downtime),
+        entry.place,
+    )
+
+
+def read_machines(scenario: Section, horizon: Horizon) -> list[MachineEntry] | None:
+    """The two machines, or None if the scenario does not list them."""
+    if (listed := scenario.get("machines", as_list)) is None:
+        return None
+    if len(listed) != 2:
+        raise scenario.error(
+            f"machines has {len(listed)} entries; list exactly two, in the order that jobs pass them"
+        )
+    entries = scenario.children("machines", _MACHINE_KEYS, 2)
+    return [_machine(entry, number, horizon) for number, entry in enumerate(entries, 1)]

@@ -1,0 +1,179 @@
+"""Scenario files: the schema's top level, and the step from a scenario to a problem."""
+
+import os
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from scenarios.files import FilePath, read_document
+from scenarios.horizon import HORIZON_KEYS, WEEK, Horizon, read_horizon
+from scenarios.jobs.inline import inline_jobs
+from scenarios.jobs.table import DEFAULT_MACHINES, JobsTable, read_jobs_table
+from scenarios.machines import MachineEntry, read_machines
+from scenarios.messages import located, quoted
+from scenarios.section import Section, as_text
+from scenarios.series.file import FILE_KEYS, read_series_file
+from scenarios.series.quantities import CARBON, LOAD
+from scenarios.series.readings import Readings
+from scenarios.series.supply import SERIES_KEYS, Supply, read_supply
+from scenarios.tables.source import SPELLING_KEYS, TABLE_KEYS, TableSettings
+from scenarios.tariffs.entry import TARIFF_KEYS, read_tariff
+from scenarios.values.numbers import is_number, split_unit
+from scenarios.values.units import parse_power
+from scheduler.model import InputError, Job, Problem, StepSeries
+
+FORMAT = 1
+ScenarioSource = FilePath | Mapping[str, Any]
+_KEYS = ("format", "name", *HORIZON_KEYS, "jobs", "machines", "tariff", "base_load", "carbon", *SPELLING_KEYS)
+
+
+def _check_format(document: Mapping[str, Any], place: str) -> None:
+    """This comes before the keys are checked, since a newer format may have new ones."""
+    number = document.get("format", FORMAT)
+    if isinstance(number, bool) or not isinstance(number, int | float) or not number >= FORMAT:
+        raise InputError(f"{place}: format is {quoted(number)}; write format = {FORMAT}")
+    if number > FORMAT:
+        raise InputError(
+            f"{place}: format {quoted(number)} is newer than this version's {FORMAT}; upgrade touflow"
+        )
+
+
+def open_scenario(source: ScenarioSource) -> tuple[Section, TableSettings]:
+    """The top level of a scenario, and the settings that it gives all its tables."""
+    if isinstance(source, Mapping):
+        document, place, folder = source, "the scenario", Path()
+    elif isinstance(source, str | os.PathLike):
+        document, place, folder = read_document(source), str(source), Path(source).parent
+    else:
+        raise InputError(f"a {type(source).__name__} is not a scenario; give a file's path or a mapping")
+    _check_format(document, place)
+    if misplaced := [key for key in TARIFF_KEYS if key in document and key not in _KEYS]:
+        raise InputError(f"{place}: unknown key {misplaced[0]!r} at the top level; move it under [tariff]")
+    section = Section(document, _KEYS, place)
+    return section, TableSettings(folder).updated(section)
+
+
+def file_section(scenario: Section, key: str, known: tuple[str, ...]) -> Section:
+    """The table under `key`, where a path or a DataFrame alone is short for { file = ... }."""
+    value = scenario.raw(key)
+    return Section(
+        value if isinstance(value, Mapping) else {"file": value}, known, f"{scenario.place}, {key}"
+    )
+
+
+def _jobs(scenario: Section, settings: TableSettings, horizon: Horizon, names: list[str]) -> JobsTable:
+    if isinstance(scenario.raw("jobs"), list | tuple):
+        return JobsTable(inline_jobs(scenario, horizon), names or DEFAULT_MACHINES, [])
+    section = file_section(scenario, "jobs", TABLE_KEYS)
+    return read_jobs_table(
+        section.require("file", settings.locate), settings.updated(section), horizon, names
+    )
+
+
+def _base_load(scenario: Section, settings: TableSettings, horizon: Horizon) -> Supply | float | None:
+    if "base_load" not in scenario:
+        return None
+    number, unit = split_unit(scenario.raw("base_load"))
+    # "2025.csv" is a file, not 2025 of some unit.
+    if is_number(number) and not (unit and str(number).endswith(".")):
+        return scenario.require("base_load", parse_power)
+    file = read_series_file(file_section(scenario, "base_load", FILE_KEYS), LOAD, settings, horizon.clock)
+    return Supply(file.readings)
+
+
+class ScenarioFile:
+    """A scenario whose files have been read, ready to give its problem for any week."""
+
+    def __init__(self, source: ScenarioSource) -> None:
+        scenario, settings = open_scenario(source)
+        self._place = scenario.place
+        self._name = scenario.get("name", as_text) or ""
+        self._horizon = horizon = read_horizon(scenario, settings.date_order)
+        machines = read_machines(scenario, horizon)
+        self._jobs, names, self._warnings = _jobs(
+            scenario, settings, horizon, [entry.name for entry in machines or []]
+        )
+        self._machines = machines or [MachineEntry(name) for name in names]
+        self._tariff = read_tariff(file_section(scenario, "tariff", TARIFF_KEYS), settings, horizon)
+        self._base_load = _base_load(scenario, settings, horizon)
+        self._carbon = None
+        if "carbon" in scenario:
+            self._carbon = read_supply(
+                file_section(scenario, "carbon", SERIES_KEYS), CARBON, settings, horizon
+            )
+
+    def _price_times(self) -> tuple[int, int] | None:
+        prices, origin = self._tariff.prices, self._horizon.origin
+        if not isinstance(prices, Supply) or not isinstance(prices.values, Readings):
+            return None
+        return int(prices.values.starts[0]) - origin, int(prices.values.ends[-1]) - origin
+
+    @property
+    def price_range(self) -> tuple[datetime, datetime] | None:
+        """From the first price to the end of the last; None for rates, which have no end."""
+        times, clock = self._price_times(), self._horizon.clock
+        return None if times is None else (clock.moment(times[0]), clock.moment(times[1]))
+
+    @property
+    def weeks(self) -> range | None:
+        """The moves that keep the horizon inside `price_range`. A gap may still spoil some of them."""
+        if (times := self._price_times()) is None:
+            return None
+        (first, last), horizon = times, self._horizon
+        near = range(first // WEEK - 1, last // WEEK + 2)
+        inside = [
+            w for w in near if first <= horizon.later(0, w) and horizon.later(horizon.length, w) <= last
+        ]
+        return range(inside[0], inside[-1] + 1) if inside else range(0)
+
+    def problem(self, weeks: int = 0) -> Problem:
+        """The problem, moved by whole weeks of local time. Release times, due times and downtime move along."""
+        horizon, warnings = self._horizon.moved(weeks), list(self._warnings)
+        shift = horizon.origin - self._horizon.origin
+
+        def move(time: int) -> int:
+            return self._horizon.later(time, weeks) - shift
+
+        def moved(job: Job) -> Job:
+            release, due = (None if time is None else move(time) for time in (job.release, job.due))
+            return replace(job, release=release, due=due)
+
+        first, second = (entry.machine(horizon, move) for entry in self._machines)
+        tariff = self._tariff.tariff(horizon)
+        base_load, carbon = (
+            self._series(given, horizon, warnings) for given in (self._base_load, self._carbon)
+        )
+        with located(self._place):
+            problem = Problem(
+                jobs=tuple(map(moved, self._jobs) if weeks else self._jobs),
+                horizon=horizon.length,
+                tariff=tariff,
+                machines=(first, second),
+                base_load=base_load,
+                carbon=carbon,
+                clock=horizon.clock,
+                name=self._name,
+            )
+        return replace(problem, warnings=(*warnings, *self._tariff.warnings(problem)))
+
+    def _series(
+        self, given: Supply | float | None, horizon: Horizon, warnings: list[str]
+    ) -> StepSeries | None:
+        """In a week that its file does not cover, a series repeats that of the scenario's own week."""
+        if not isinstance(given, Supply):
+            return None if given is None else StepSeries.constant(given, horizon.length)
+        try:
+            return given.values.over(horizon).series
+        except InputError:
+            if horizon is self._horizon:
+                raise
+        own = given.values.over(self._horizon).series
+        warnings.append(f"{given.values.place} does not cover every week; the scenario's own week stands in")
+        return StepSeries([*own.edges[:-1], max(own.edges[-1], horizon.length)], own.values)
+
+
+def read_scenario(source: ScenarioSource) -> Problem:
+    """The problem in a TOML or JSON file, or in a mapping of the same keys, where a table may be a DataFrame."""
+    return ScenarioFile(source).problem()

@@ -1,0 +1,1 @@
+"""Values over time: prices, loads and carbon intensity, from files, periods or weekly rates."""

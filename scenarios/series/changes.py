@@ -1,0 +1,82 @@
+"""Placing the rows of a series in time across clock changes."""
+
+from collections import Counter
+from datetime import tzinfo
+from itertools import pairwise
+from typing import NamedTuple
+
+from scenarios.values.stamps import Stamp
+from scenarios.values.zones import instants
+from scheduler.model import DAY
+
+
+class Placed(NamedTuple):
+    """Each row's instant, or None. The rows without one are `skipped` by the clock or `unsettled`."""
+
+    instants: list[int | None]
+    skipped: list[int]
+    unsettled: list[int]
+
+
+def _in_time_order(rows: list[int], walls: list[int], others: list[int]) -> list[int] | None:
+    """The rows of a repeated hour from first to last, if the rows around them show the direction."""
+    if rows[-1] - rows[0] >= len(rows):
+        return None
+    low, high = min(walls[row] for row in rows), max(walls[row] for row in rows)
+    earlier = max((wall for wall in others if wall < low), default=None)
+    later = min((wall for wall in others if wall > high), default=None)
+    above = walls[rows[0] - 1] if rows[0] else None
+    below = walls[rows[-1] + 1] if rows[-1] + 1 < len(walls) else None
+    if (earlier, later) == (None, None):
+        return None
+    if (above, below) == (earlier, later):
+        return rows
+    return rows[::-1] if (below, above) == (earlier, later) else None
+
+
+def _showings(walls: list[int]) -> list[int] | None:
+    """For wall times in order of time, 0 at their first showing and 1 at their second."""
+    steps_back = [index for index, (one, following) in enumerate(pairwise(walls), 1) if following <= one]
+    if len(steps_back) == 1:
+        return [int(index >= steps_back[0]) for index in range(len(walls))]
+    if set(Counter(walls).values()) == {2} and walls == sorted(walls):
+        return [index % 2 for index in range(len(walls))]
+    return None
+
+
+def place(stamps: list[Stamp], zone: tzinfo, lean: int = 0) -> Placed:
+    """A `lean` of 1 reads each time on the clock that was running a millisecond before it."""
+    options = [
+        instants(wall - lean, zone) if offset is None else (wall - lean - offset,) for wall, offset in stamps
+    ]
+    found = [choices[0] + lean if len(choices) == 1 else None for choices in options]
+    repeated: dict[int, list[int]] = {}
+    for row, choices in enumerate(options):
+        if len(choices) == 2:
+            repeated.setdefault(stamps[row].wall // (30 * DAY), []).append(row)
+    walls = [stamp.wall for stamp in stamps]
+    others = [wall for wall, choices in zip(walls, options, strict=True) if len(choices) < 2]
+    unsettled = []
+    for rows in repeated.values():
+        ordered = _in_time_order(rows, walls, others)
+        if ordered and (showings := _showings([walls[row] for row in ordered])):
+            for row, showing in zip(ordered, showings, strict=True):
+                found[row] = options[row][showing] + lean
+        else:
+            unsettled += rows
+    return Placed(found, [row for row, choices in enumerate(options) if not choices], unsettled)
+
+
+def end_instant(start: Stamp, instant: int, end: Stamp, zone: tzinfo) -> int:
+    """The end of an interval that starts at `instant`: the first time after it that the clock shows `end`.
+
+    At a change, some files write the end on the old clock and some on the new.
+    """
+    if end.offset is not None:
+        return end.wall - end.offset
+    on_same_clock = instant + end.wall - start.wall
+    shown = (*instants(end.wall, zone), *(before + 1 for before in instants(end.wall - 1, zone)))
+    # A start with an offset that is not the zone's puts its end on that offset too.
+    if start.offset is not None and instant not in instants(start.wall, zone):
+        return on_same_clock
+    return min((time for time in shown if time > instant), default=on_same_clock)

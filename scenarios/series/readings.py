@@ -1,0 +1,76 @@
+"""Values that hold over known intervals, and the part of them that a horizon needs."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scenarios.horizon import Horizon
+from scenarios.weekly import Ints
+from scheduler.model import InputError, StepSeries
+
+
+class Steps(NamedTuple):
+    """A series from time 0, with a name for each of its periods or for none."""
+
+    series: StepSeries
+    bands: tuple[str, ...] = ()
+
+
+class Doubt(NamedTuple):
+    """Why the rows for the instants from `start` to `end` could not be used."""
+
+    start: int
+    end: int
+    reason: str
+
+
+@dataclass(frozen=True)
+class Readings:
+    """Intervals in order and without overlaps, in instants; a missing value leaves a gap between them."""
+
+    place: str
+    what: str
+    starts: Ints
+    ends: Ints
+    values: NDArray[np.float64]
+    bands: tuple[str, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
+
+    def gaps(self) -> list[tuple[int, int]]:
+        before = np.flatnonzero(self.starts[1:] > self.ends[:-1])
+        return list(zip(self.ends[before].tolist(), self.starts[before + 1].tolist(), strict=True))
+
+    def over(self, horizon: Horizon) -> Steps:
+        """From time 0 to the horizon's reach, or to the first gap after the horizon."""
+        starts, ends = self.starts - horizon.origin, self.ends - horizon.origin
+        first = int(np.searchsorted(ends, 0, side="right"))
+        if first == len(starts) or starts[first] > 0:
+            raise self._gap_error(horizon, 0)
+        stop = int(np.searchsorted(starts, horizon.reach))
+        if len(breaks := np.flatnonzero(starts[first + 1 : stop] > ends[first : stop - 1])):
+            stop = first + 1 + int(breaks[0])
+        if (end := int(ends[stop - 1])) < horizon.length:
+            raise self._gap_error(horizon, end)
+        edges = np.concatenate([[0], starts[first + 1 : stop], [min(end, horizon.reach)]])
+        return Steps(StepSeries(edges, self.values[first:stop]), self.bands[first:stop])
+
+    def _gap_error(self, horizon: Horizon, time: int) -> InputError:
+        def text(instant: int) -> str:
+            return horizon.clock.time_text(instant - horizon.origin)
+
+        instant = horizon.origin + time
+        cause = f"{self.place}: there is no {self.what} for {text(instant)}"
+        for doubt in self.doubts:
+            if doubt.start <= instant < doubt.end:
+                return InputError(f"{cause}, since {doubt.reason}")
+        if self.starts[0] < instant < self.ends[-1]:
+            resumes = text(int(self.starts[np.searchsorted(self.starts, instant)]))
+            return InputError(
+                f"{cause}: a gap inside the horizon lasts until {resumes}; fill it or move the horizon"
+            )
+        return InputError(
+            f"{cause}: the values cover {text(int(self.starts[0]))} to {text(int(self.ends[-1]))}, but the horizon runs "
+            f"from {text(horizon.origin)} to {text(horizon.origin + horizon.length)}; fill the gap or move the horizon"
+        )

@@ -1,0 +1,95 @@
+"""Finding the header among title rows, and the data among totals and notes."""
+
+import re
+from collections.abc import Callable, Iterator
+from itertools import accumulate, zip_longest
+from typing import NamedTuple
+
+from scenarios.limits import MAX_COLUMNS
+from scenarios.tables.grid import Cell, Row, cell_text, filled
+from scenarios.values.durations import DURATION_UNITS
+from scenarios.values.units import KILOWATTS
+from scenarios.values.words import vocabulary, words
+
+MAX_TITLE_ROWS = 100
+_UNIT_WORDS = {*DURATION_UNITS, *KILOWATTS, "hh", "mm", "ss"}
+_SUMMARY_WORDS = vocabulary(
+    "total totals subtotal sum summe gesamt gesamtsumme gesamtergebnis insgesamt zwischensumme totale totaal "
+    "totalt somme suma summa soma razem celkem yhteensa average avg mean mittelwert durchschnitt moyenne "
+    "min max minimum maximum итого всего"
+)
+_AROUND_SUMMARY = vocabulary("grand sub general overall of all jobs rows")
+_NOTE = re.compile(r"[#*©(]|[^:]*[^\d:]:|\S+\s+\S+\s+\S")
+
+
+class Heading(NamedTuple):
+    """The header takes rows `first` up to `stop`. It is `complete` if it has every column needed."""
+
+    headers: list[str]
+    first: int
+    stop: int
+    complete: bool = True
+    score: int = 0
+
+
+HeadingFinder = Callable[[list[Row]], Heading | None]
+
+
+def header_texts(row: Row) -> list[str]:
+    return [" ".join(cell_text(cell).split()) for cell in row[: MAX_COLUMNS + 1]]
+
+
+def stacked(upper: list[str], lower: list[str]) -> list[str]:
+    return [f"{above} {below}".strip() for above, below in zip_longest(upper, lower, fillvalue="")]
+
+
+def _is_unit_row(row: Row) -> bool:
+    return all((parts := words(cell_text(cell))) and _UNIT_WORDS.issuperset(parts) for cell in filled(row))
+
+
+def _possible_headers(rows: list[Row], index: int) -> Iterator[tuple[list[str], int]]:
+    """A row as the header, alone and under merged cells such as a machine's name; and its first row."""
+    headers = header_texts(rows[index])
+    yield headers, index
+    if index:
+        above = [*header_texts(rows[index - 1]), *[""] * len(headers)]
+        spread = accumulate(above, lambda left, cell: cell or left)
+        parts = zip(above, spread, headers, strict=False)
+        yield [f"{group} {below}".strip() if below else own for own, group, below in parts], index - 1
+
+
+def named_columns(count_known: Callable[[list[str]], int], needed: int) -> HeadingFinder:
+    """Finds the first row that has all `needed` columns or, for the message, the one with the most."""
+
+    def find(rows: list[Row]) -> Heading | None:
+        best = None
+        for index in range(min(len(rows), MAX_TITLE_ROWS)):
+            has_units = index + 1 < len(rows) and _is_unit_row(rows[index + 1])
+            for headers, first in _possible_headers(rows, index):
+                whole = stacked(headers, header_texts(rows[index + 1])) if has_units else headers
+                score = count_known(whole)
+                if best is None or score > best.score:
+                    best = Heading(whole, first, index + 1 + has_units, score >= needed, score)
+                if best.complete:
+                    return best
+        return best
+
+    return find
+
+
+def is_summary_label(cell: Cell) -> bool:
+    """Whether a cell says "Total" or the like."""
+    if not isinstance(cell, str) or len(cell) > 30 or cell[-1:].isdigit():
+        return False
+    parts = set(words(cell))
+    return not parts.isdisjoint(_SUMMARY_WORDS) and parts <= _SUMMARY_WORDS | _AROUND_SUMMARY
+
+
+def is_note(row: Row) -> bool:
+    """Whether a row is one cell of prose, or a label alone."""
+    if len(row) > 1 and row[0] != "" and row[1] != "":
+        return isinstance(row[0], str) and row[0].startswith("# ")
+    cells = filled(row)
+    if len(cells) != 1 or not isinstance(text := cells[0], str):
+        return False
+    return not text[0].isdigit() and bool(_NOTE.match(text[:200]) or is_summary_label(text))

@@ -1,0 +1,112 @@
+"""A table under its header, and its columns, with errors that name the file, row and column."""
+
+from collections.abc import Callable, Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self, TypeVar
+
+from scenarios.messages import listed, quoted
+from scenarios.tables.grid import Cell, Row
+from scenarios.tables.source import TableSettings
+from scenarios.values.dates import date_order
+from scenarios.values.numbers import UnsettledError, decimal_marks
+from scheduler.model import InputError
+
+T = TypeVar("T")
+
+_BLANKS = frozenset(
+    ["", "-", "--", "\u2013", "\u2014", "n/a", "n/e", "na", "n.a.", "#n/a", "#nv", "null", "none"]
+)
+
+
+def is_blank(cell: Cell) -> bool:
+    """Whether a cell says that there is no value. Names are never tested: NA is a fine id."""
+    return isinstance(cell, str) and cell.lower() in _BLANKS
+
+
+@dataclass(frozen=True)
+class Table:
+    """`titles` is the text above the header, and `numbers` holds the row numbers that the user sees."""
+
+    name: str
+    headers: list[str]
+    rows: list[Row]
+    numbers: Sequence[int]
+    settings: TableSettings
+    titles: str = ""
+    customary_decimal: str | None = None
+    guessed_encoding: str | None = None
+
+    def columns(self) -> list["Column"]:
+        return [Column(self, index) for index in range(len(self.headers))]
+
+    def keeping(self, flags: Iterable[bool]) -> Self:
+        kept = [index for index, flag in enumerate(flags) if flag]
+        return replace(self, rows=[self.rows[i] for i in kept], numbers=[self.numbers[i] for i in kept])
+
+    def error(self, message: str, row: int | None = None) -> InputError:
+        place = self.name if row is None else f"{self.name}, row {self.numbers[row]}"
+        return InputError(f"{place}: {message}")
+
+    def lacks(self, what: str, remedy: str) -> InputError:
+        return self.error(
+            f"there is no column for {what} among {listed(filter(None, self.headers))}; {remedy}"
+        )
+
+    def decimal(self, columns: Iterable["Column"]) -> str | None:
+        """The decimal mark for text such as 1,234, decided over all of these columns."""
+        if self.settings.decimal:
+            return self.settings.decimal
+        cells = [cell for column in columns for cell in column.cells]
+        if marks := decimal_marks(cells):
+            return marks.pop() if len(marks) == 1 else None
+        # Without proof, only the mark that is customary in such a file passes for a decimal one.
+        other = "." if self.customary_decimal == "," else ","
+        return (
+            None if any(isinstance(cell, str) and other in cell for cell in cells) else self.customary_decimal
+        )
+
+    def date_order(self, columns: Iterable["Column"]) -> str | None:
+        try:
+            return self.settings.date_order or date_order(cell for column in columns for cell in column.cells)
+        except InputError as error:
+            raise self.error(str(error)) from None
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    table: Table
+    index: int
+
+    @property
+    def header(self) -> str:
+        return self.table.headers[self.index]
+
+    @cached_property
+    def cells(self) -> list[Cell]:
+        return [row[self.index] if self.index < len(row) else "" for row in self.table.rows]
+
+    def sample(self) -> list[Cell]:
+        """Some cells that are not blank, from the top and from all over."""
+        rows = self.table.rows
+        some = rows[:30] + rows[30 :: len(rows) // 37 + 1]
+        return [row[self.index] for row in some if self.index < len(row) and not is_blank(row[self.index])]
+
+    def error(self, message: str, row: int) -> InputError:
+        table = self.table
+        return InputError(f"{table.name}, row {table.numbers[row]}, column {quoted(self.header)}: {message}")
+
+    def read(self, parse: Callable[[Cell], T]) -> list[T]:
+        values: list[T] = []
+        try:
+            for cell in self.cells:
+                values.append(parse(cell))
+        except UnsettledError as error:
+            remedy = self.table.settings.remedy(error.name, error.choices)
+            raise self.error(f"{error}; {remedy}", len(values)) from None
+        except InputError as error:
+            raise self.error(str(error), len(values)) from None
+        return values
+
+    def read_optional(self, parse: Callable[[Cell], T]) -> list[T | None]:
+        return self.read(lambda cell: None if is_blank(cell) else parse(cell))

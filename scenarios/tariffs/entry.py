@@ -1,0 +1,153 @@
+"""The [tariff] of a scenario."""
+
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+import numpy as np
+
+from scenarios.horizon import Horizon
+from scenarios.limits import MAX_DEMAND_WINDOWS
+from scenarios.messages import located, quoted
+from scenarios.section import Section, as_text
+from scenarios.series.quantities import PRICE
+from scenarios.series.supply import SERIES_KEYS, Supply, read_supply, refuse_other_keys
+from scenarios.tables.source import TableSettings
+from scenarios.tariffs.urdb import urdb_tariff, urdb_warnings
+from scenarios.tariffs.urdb_file import UrdbRate, read_urdb
+from scenarios.values.numbers import parse_number
+from scenarios.values.times import parse_duration
+from scenarios.values.units import parse_power
+from scenarios.weekly import read_holidays
+from scheduler.model import DAY, HOUR, MINUTE, DemandCharge, InputError, Problem, StepSeries, Tariff
+
+TARIFF_KEYS = (*SERIES_KEYS, "currency", "adder", "demand_charge", "demand_window", "prior_peak")
+_DWARFS = 2
+
+
+@dataclass(frozen=True)
+class TariffEntry:
+    """A tariff as the scenario gives it, before it is laid out over any one horizon."""
+
+    place: str
+    prices: Supply | UrdbRate
+    holidays: frozenset[int]
+    currency: str
+    adder: float
+    demand_charge: float
+    demand_window: int
+    prior_peak: float | None
+
+    def tariff(self, horizon: Horizon) -> Tariff:
+        if isinstance(self.prices, UrdbRate):
+            with located(self.prices.place):
+                tariff = urdb_tariff(self.prices, horizon, self.holidays, self.prior_peak or 0.0)
+        else:
+            tariff = Tariff(*self.prices.values.over(horizon))
+        with located(self.place):
+            charges = (*tariff.demand_charges, *self._own_charges(horizon))
+            if charges and horizon.length > MAX_DEMAND_WINDOWS * self.demand_window:
+                raise InputError(
+                    f"the horizon has more than the limit of {MAX_DEMAND_WINDOWS:,} demand windows; shorten it"
+                )
+            return replace(
+                tariff,
+                prices=StepSeries(tariff.prices.edges, tariff.prices.values + self.adder),
+                currency=self.currency,
+                demand_charges=charges,
+                demand_window=self.demand_window,
+                demand_window_offset=-horizon.wall(0) if horizon.clock.start else 0,
+            )
+
+    def _own_charges(self, horizon: Horizon) -> list[DemandCharge]:
+        if not self.demand_charge:
+            return []
+        months = horizon.months() if horizon.clock.start else [("", 0, horizon.reach)]
+        return [
+            DemandCharge(
+                f"demand {month}".strip(),
+                self.demand_charge,
+                ((max(start, 0), min(end, horizon.reach)),),
+                0.0 if index else self.prior_peak or 0.0,
+            )
+            for index, (month, start, end) in enumerate(months)
+        ]
+
+    def warnings(self, problem: Problem) -> list[str]:
+        notes = urdb_warnings(self.prices) if isinstance(self.prices, UrdbRate) else []
+        if self.prior_peak is None and (dwarfing := _dwarfing_demand(problem)):
+            notes.append(dwarfing)
+        if self.prior_peak and not problem.tariff.demand_charges:
+            notes.append("prior_peak has no effect, since there is no demand charge in the horizon")
+        return notes
+
+
+def _mean_in_horizon(series: StepSeries, horizon: int) -> float:
+    return float(np.average(series.values, weights=np.diff(np.clip(series.edges, 0, horizon))))
+
+
+def _dwarfing_demand(problem: Problem) -> str | None:
+    """Compares rough figures: the largest single load's charge, and all energy at the mean price."""
+    tariff = problem.tariff
+    if not tariff.demand_charges or problem.horizon >= 28 * DAY:
+        return None
+    operations = [
+        (length, power)
+        for job in problem.jobs
+        for length, power in zip(job.duration, job.power, strict=True)
+        if length
+    ]
+    base = max(_mean_in_horizon(problem.base_load, problem.horizon), 0.0) if problem.base_load else 0.0
+    peak = base + max((power for _, power in operations), default=0.0)
+    demand = peak * sum(charge.rate for charge in tariff.demand_charges)
+    kwh = (sum(length * power for length, power in operations) + base * problem.horizon) / HOUR
+    energy = kwh * abs(_mean_in_horizon(tariff.prices, problem.horizon))
+    if demand <= _DWARFS * energy:
+        return None
+    return (
+        f"a whole month's demand charge (roughly {demand:,.0f}) dwarfs this short horizon's energy cost (roughly "
+        f"{energy:,.0f}), and prior_peak is unset; set it to the kW that the site reaches anyway this month, or to 0"
+    )
+
+
+def _not_negative(value: float) -> float:
+    if value < 0:
+        raise InputError(f"{value:g} is negative; give zero or more")
+    return value
+
+
+def urdb_path(section: Section, settings: TableSettings) -> Path | None:
+    file = section.get("file", settings.locate)
+    return file if isinstance(file, Path) and file.suffix.lower() == ".json" else None
+
+
+def _prices(section: Section, settings: TableSettings, horizon: Horizon) -> Supply | UrdbRate:
+    if (path := urdb_path(section, settings)) is None:
+        return read_supply(section, PRICE, settings, horizon)
+    refuse_other_keys(section, ("file", "holidays"), "a URDB rate")
+    return read_urdb(path)
+
+
+def read_tariff(section: Section, settings: TableSettings, horizon: Horizon) -> TariffEntry:
+    prices = _prices(section, settings, horizon)
+    window = section.get("demand_window", lambda value: parse_duration(value, horizon.clock))
+    if window is None:
+        window = (prices.demand_window if isinstance(prices, UrdbRate) else None) or 15 * MINUTE
+    if window < MINUTE or DAY % window:
+        raise section.error(
+            f'a demand window of {window / MINUTE:g} min does not fit the clock; set demand_window = "30 min" or the like'
+        )
+    currency = section.get("currency", as_text) or prices.currency
+    if prices.currency.isupper() and currency.isupper() and currency != prices.currency:
+        raise section.error(
+            f"currency is {quoted(currency)}, but the prices are in {prices.currency}; remove the setting"
+        )
+    return TariffEntry(
+        section.place,
+        prices,
+        read_holidays(section, horizon.date_order),
+        currency,
+        section.get("adder", parse_number) or 0.0,
+        section.get("demand_charge", lambda value: _not_negative(parse_number(value))) or 0.0,
+        window,
+        section.get("prior_peak", lambda value: _not_negative(parse_power(value))),
+    )
