@@ -83,11 +83,20 @@ def _base_load(scenario: Section, settings: TableSettings, horizon: Horizon) -> 
     return Supply(file.readings)
 
 
+def _files(source: ScenarioSource, scenario: Section, settings: TableSettings) -> tuple[Path, ...]:
+    given = (scenario.values.get(key) for key in ("jobs", "tariff", "base_load", "carbon"))
+    named = (value.get("file") if isinstance(value, Mapping) else value for value in given)
+    tables = (settings.locate(name) for name in named if isinstance(name, str | os.PathLike))
+    own = [] if isinstance(source, Mapping) else [Path(source)]
+    return (*own, *(path for path in tables if isinstance(path, Path) and os.path.lexists(path)))
+
+
 class ScenarioFile:
-    """A scenario whose files have been read, ready to give its problem for any week."""
+    """A scenario whose `files` have been read, ready to give its problem for any week."""
 
     def __init__(self, source: ScenarioSource) -> None:
         scenario, settings = open_scenario(source)
+        self.files = _files(source, scenario, settings)
         self._place = scenario.place
         self._name = scenario.get("name", as_text) or ""
         self._horizon = horizon = read_horizon(scenario, settings.date_order)

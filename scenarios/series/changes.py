@@ -6,7 +6,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from scenarios.values.stamps import Stamp
-from scenarios.values.zones import instants
+from scenarios.values.zones import instants, steady_offset
 from scheduler.model import DAY
 
 
@@ -75,8 +75,10 @@ def end_instant(start: Stamp, instant: int, end: Stamp, zone: tzinfo) -> int:
     if end.offset is not None:
         return end.wall - end.offset
     on_same_clock = instant + end.wall - start.wall
-    shown = (*instants(end.wall, zone), *(before + 1 for before in instants(end.wall - 1, zone)))
     # A start with an offset that is not the zone's puts its end on that offset too.
     if start.offset is not None and instant not in instants(start.wall, zone):
         return on_same_clock
+    if (offset := steady_offset(end.wall // DAY, zone)) is not None:
+        return end.wall - offset
+    shown = (*instants(end.wall, zone), *(before + 1 for before in instants(end.wall - 1, zone)))
     return min((time for time in shown if time > instant), default=on_same_clock)

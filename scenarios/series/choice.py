@@ -1,6 +1,7 @@
 """Which rows and which column of a series are wanted, and the unit of its values."""
 
 import re
+from functools import cache
 from collections.abc import Callable, Collection, Mapping
 
 from scenarios.messages import listed, quoted
@@ -19,7 +20,7 @@ _CURRENCY_HEADERS = vocabulary("currency wahrung devise valuta")
 
 def _bare(cell: Cell) -> Cell:
     """A cell without the currency that a spreadsheet's format put beside the number."""
-    if not isinstance(cell, str):
+    if not isinstance(cell, str) or not _MONEY.search(cell):
         return cell
     return _MONEY.sub(lambda sign: "" if currency_named(sign[0]) else sign[0], cell).strip()
 
@@ -31,7 +32,7 @@ def _is_missing(cell: Cell) -> bool:
 def read_values(column: Column) -> list[float | None]:
     """None where a value is missing."""
     decimal = column.table.decimal([column])
-    return column.read(lambda cell: None if _is_missing(cell) else parse_number(_bare(cell), decimal))
+    return column.read(cache(lambda cell: None if _is_missing(cell) else parse_number(_bare(cell), decimal)))
 
 
 def named_column(table: Table, name: str) -> Column:

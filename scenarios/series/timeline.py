@@ -39,7 +39,7 @@ def _placed(marks: Marks, has_value: Sequence[bool], zone: tzinfo) -> Placed:
 
 def _given_ends(marks: Marks, ends: list[Stamp], rows: Ints, starts: Ints, zone: tzinfo) -> Ints:
     pairs = zip(rows.tolist(), starts.tolist(), strict=True)
-    found = np.array([end_instant(marks.stamps[row], start, ends[row], zone) for row, start in pairs])
+    found: Ints = np.array([end_instant(marks.stamps[row], start, ends[row], zone) for row, start in pairs])
     # Some files end an interval on its last minute or second, as 00:59.
     for short in (SECOND, MINUTE):
         if not np.any(starts % (5 * MINUTE)) and not np.any((found + short) % (5 * MINUTE)):

@@ -47,13 +47,17 @@ def _is_unit_row(row: Row) -> bool:
     return all((parts := words(cell_text(cell))) and _UNIT_WORDS.issuperset(parts) for cell in filled(row))
 
 
+def _or_left(left: str, cell: str) -> str:
+    return cell or left
+
+
 def _possible_headers(rows: list[Row], index: int) -> Iterator[tuple[list[str], int]]:
     """A row as the header, alone and under merged cells such as a machine's name; and its first row."""
     headers = header_texts(rows[index])
     yield headers, index
     if index:
         above = [*header_texts(rows[index - 1]), *[""] * len(headers)]
-        spread = accumulate(above, lambda left, cell: cell or left)
+        spread = accumulate(above, _or_left)
         parts = zip(above, spread, headers, strict=False)
         yield [f"{group} {below}".strip() if below else own for own, group, below in parts], index - 1
 
@@ -79,7 +83,7 @@ def named_columns(count_known: Callable[[list[str]], int], needed: int) -> Headi
 
 def is_summary_label(cell: Cell) -> bool:
     """Whether a cell says "Total" or the like."""
-    if not isinstance(cell, str) or len(cell) > 30 or cell[-1:].isdigit():
+    if not isinstance(cell, str) or len(cell) > 30 or cell[-1:].isdigit() or cell[:1].isdigit():
         return False
     parts = set(words(cell))
     return not parts.isdisjoint(_SUMMARY_WORDS) and parts <= _SUMMARY_WORDS | _AROUND_SUMMARY

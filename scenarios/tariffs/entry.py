@@ -82,7 +82,7 @@ class TariffEntry:
 
 
 def _mean_in_horizon(series: StepSeries, horizon: int) -> float:
-    return float(np.average(series.values, weights=np.diff(np.clip(series.edges, 0, horizon))))
+    return float(series.values @ np.diff(series.edges.clip(0, horizon).astype(float))) / horizon
 
 
 def _dwarfing_demand(problem: Problem) -> str | None:

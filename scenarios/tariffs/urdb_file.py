@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -105,7 +105,7 @@ def _tiers(period: object) -> list[Tier]:
     if not 0 < len(items := as_list(period)) <= _MAX_TIERS:
         raise InputError(f"a period has {len(items)} tiers; it needs 1 to {_MAX_TIERS}")
     tiers = [_tier(item) for item in items]
-    for lower, upper in zip(tiers, tiers[1:-1], strict=False):
+    for lower, upper in pairwise(tiers[:-1]):
         if lower.unit == upper.unit and "/" not in lower.unit and upper.limit < lower.limit:
             raise InputError("the tiers are out of order; list them by rising max")
     return tiers

@@ -59,10 +59,12 @@ def date_order(cells: Iterable[object]) -> str | None:
     texts = {match[1] for cell in cells if isinstance(cell, str) and (match := DATE.match(cell))}
     proofs = {}
     for text in sorted(texts):
-        if (figures := _FIGURES.fullmatch(text)) and max(int(figures[1]), int(figures[3])) > 12:
-            # In 25-05-07 the year may come first as well.
-            if figures[2] != "-" or len(figures[4]) == 4:
-                proofs[DAY_FIRST if int(figures[1]) > 12 else MONTH_FIRST] = text
+        figures = _FIGURES.fullmatch(text)
+        # 25-05-07 proves nothing, since its year may come first.
+        if not figures or (figures[2] == "-" and len(figures[4]) == 2):
+            continue
+        if int(figures[1]) > 12 or int(figures[3]) > 12:
+            proofs[DAY_FIRST if int(figures[1]) > 12 else MONTH_FIRST] = text
     if len(proofs) > 1:
         raise InputError(
             f"the dates mix day-first ({proofs[DAY_FIRST]}) and month-first ({proofs[MONTH_FIRST]}); "

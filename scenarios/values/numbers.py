@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterable
 from numbers import Real
+from typing import Any
 
 from scenarios.messages import quoted
 from scheduler.model import MAX_MAGNITUDE, InputError
@@ -70,12 +71,12 @@ def _tidied(text: str) -> str:
 def is_number(value: object) -> bool:
     if isinstance(value, str):
         return _from_text(_tidied(value), ".") is not None
-    return isinstance(value, Real) and not isinstance(value, bool)
+    return isinstance(value, int | float | Real) and not isinstance(value, bool)
 
 
 def parse_number(value: object, decimal: str | None = ".") -> float:
     """A finite number. `decimal` settles text such as 1,234, which is refused without it."""
-    number = _from_text(_tidied(value), decimal) if isinstance(value, str) else value
+    number: Any = _from_text(_tidied(value), decimal) if isinstance(value, str) else value
     if isinstance(number, bool) or not isinstance(number, int | float | Real) or number != number:
         found = "the value is missing" if value is None or value == "" else f"{quoted(value)} is not a number"
         raise InputError(f"{found}; give a number")

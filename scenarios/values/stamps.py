@@ -61,6 +61,8 @@ def _after_date(text: str) -> Stamp | None:
     return _time_from_text(rest) if rest else Stamp(0)
 
 
+# In a series, each end is read again as the next start.
+@lru_cache(maxsize=16)
 def _split(text: str) -> tuple[str, Stamp] | None:
     """The date as text, and the time of day."""
     if len(text) > _LONGEST_TEXT or not (match := DATE.match(text)):

@@ -5,13 +5,14 @@ Both are milliseconds from 1970: an instant on the UTC clock, a wall time on the
 
 import re
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
+from functools import lru_cache
 from typing import NamedTuple
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError, available_timezones
 
 from scenarios.messages import nearest, quoted
 from scenarios.values.durations import MILLISECOND
 from scenarios.values.words import words
-from scheduler.model import HOUR, MINUTE, InputError
+from scheduler.model import DAY, HOUR, MINUTE, InputError
 
 _EPOCH = datetime(1970, 1, 1)
 _OFFSET = re.compile(r"(?:utc|gmt)? ?([+-]) ?(\d{1,2})(?::?([0-5]\d))?", re.IGNORECASE)
@@ -148,8 +149,17 @@ def _by_both_offsets(wall: int, zone: tzinfo) -> tuple[int, int]:
     return wall - (before or timedelta()) // MILLISECOND, wall - (after or timedelta()) // MILLISECOND
 
 
+@lru_cache(maxsize=4096)
+def steady_offset(day: int, zone: tzinfo) -> int | None:
+    """The offset on a day from 1970, unless the clocks change on it or next to it."""
+    before, after = (offset_at(edge * DAY, zone) for edge in (day - 1, day + 2))
+    return before if before == after else None
+
+
 def instants(wall: int, zone: tzinfo) -> tuple[int, ...]:
     """When the clock shows `wall`: once as a rule, never as it springs forward, twice as it falls back."""
+    if (offset := steady_offset(wall // DAY, zone)) is not None:
+        return (wall - offset,)
     first, second = _by_both_offsets(wall, zone)
     return (first,) if first == second else (first, second) if first < second else ()
 
