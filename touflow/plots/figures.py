@@ -23,7 +23,7 @@ def panels(width: float, heights: Sequence[float]) -> tuple[Figure, list[Axes]]:
     """Axes above one another that share their x axis."""
     figure = Figure(figsize=(width, sum(heights) + 0.8), layout="constrained")
     # Plots choose ticks and labels before the layout is made, so they start at about their final size.
-    margins = {"left": 0.7 / width, "right": 1 - 0.1 / width, "hspace": 0.15}
+    margins = {"left": 0.7 / width, "right": 1 - 0.1 / width, "top": 0.95, "bottom": 0.08, "hspace": 0.15}
     grid = figure.subplots(
         len(heights), sharex=True, squeeze=False, height_ratios=heights, gridspec_kw=margins
     )

@@ -93,7 +93,7 @@ def _draw_operations(ax: Axes, audit: Audit) -> Entries:
 
     jobs = audit.operations["job"]
     for row in np.flatnonzero(points > LABEL_SIZE)[:MOST_LABELS]:
-        _label(ax, boxes[row], jobs[row], points[row], "white" if darkness[row] > 0.55 else style.INK)
+        _label(ax, boxes[row], jobs[row], points[row], "white" if darkness[row] > 0.45 else style.INK)
     key = {power[row]: SHADES(shades[row]) for row in (power.argmin(), power.argmax())}
     return [(Patch(color=colour), f"{style.tick_text(round(kw, 2))} kW") for kw, colour in key.items()]
 

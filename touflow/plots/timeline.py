@@ -1,9 +1,11 @@
 """Time along the x axis: the scenario's own numbers, or matplotlib dates in the plant's zone."""
 
+from datetime import time, tzinfo
+
 import numpy as np
 from matplotlib import dates
 from matplotlib.axes import Axes
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import Formatter, FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike, NDArray
 
 from scheduler.model import DAY, TIME_UNITS, Clock, Interval
@@ -11,10 +13,42 @@ from sim import Audit
 from touflow.plots.style import FONT_SIZE, MOST_VECTOR_SHAPES, MUTED, tick_text, width_in_points
 
 POINTS_PER_TICK = 60
+POINTS_PER_LABEL = 42
 MOST_TICKS = 40
-# For ticks a year, a month, a day, an hour, a minute and a second apart; and where a larger unit begins.
-TICK_FORMATS = ["%Y", "%b", "%a\n%d %b", "%H:%M", "%H:%M", "%H:%M:%S"]
-FIRST_TICK_FORMATS = ["%Y", "%b\n%Y", "%a\n%d %b", "%a\n%d %b", "%H:%M", "%H:%M"]
+
+
+class ClockFormatter(Formatter):
+    """Local times. The first tick always names its day, and so does each one that begins a new day."""
+
+    def __init__(self, ax: Axes, zone: tzinfo | None) -> None:
+        self._ax, self._zone = ax, zone
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return self._labels([x])[0]
+
+    def format_ticks(self, values: list[float]) -> list[str]:
+        """Calendar ticks crowd at the end of a month, so one too near the last label gets none."""
+        left, right = self._ax.get_xlim()
+        nearest = (right - left) * POINTS_PER_LABEL / width_in_points(self._ax)
+        labelled: list[float] = []
+        for x in values:
+            if left <= x <= right and (not labelled or x - labelled[-1] >= nearest):
+                labelled.append(x)
+        labels = dict(zip(labelled, self._labels(labelled), strict=True))
+        return [labels.get(x, "") for x in values]
+
+    def _labels(self, values: list[float]) -> list[str]:
+        moments = [dates.num2date(x, self._zone) for x in values]  # type: ignore[no-untyped-call]
+        if all(moment.time() == time.min for moment in moments):
+            if len(moments) > 1 and all(moment.day == 1 for moment in moments):
+                return [f"{moment:%b}\n{moment:%Y}" for moment in moments]
+            return [f"{moment:%a}\n{moment.day} {moment:%b}" for moment in moments]
+        labels, day = [], None
+        for moment in moments:
+            label = f"{moment:%H:%M:%S}".removesuffix(":00")
+            labels.append(label if moment.date() == day else f"{label}\n{moment.day} {moment:%b}")
+            day = moment.date()
+        return labels
 
 
 def x_of(times: ArrayLike, clock: Clock) -> NDArray[np.float64]:
@@ -40,11 +74,7 @@ def time_ticks(ax: Axes, clock: Clock) -> None:
     zone = clock.start.tzinfo
     locator = dates.AutoDateLocator(zone, max(2, ticks // 4), ticks + 2)  # type: ignore[no-untyped-call]
     ax.xaxis.set_major_locator(locator)
-    ax.xaxis.set_major_formatter(
-        dates.ConciseDateFormatter(  # type: ignore[no-untyped-call]
-            locator, zone, TICK_FORMATS, zero_formats=FIRST_TICK_FORMATS, show_offset=False
-        )
-    )
+    ax.xaxis.set_major_formatter(ClockFormatter(ax, zone))
 
 
 def time_axis(ax: Axes, clock: Clock, horizon: int, shown: Interval) -> None:
