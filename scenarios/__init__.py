@@ -3,7 +3,8 @@
 from scenarios.bundled import demo_scenario, write_starter
 from scenarios.files import write_document as write_scenario
 from scenarios.generator import generate
-from scenarios.plans import plan_frame, read_plan, write_plan
+from scenarios.plans.reader import read_plan
+from scenarios.plans.writer import plan_frame, write_plan
 from scenarios.scenario import ScenarioFile, read_scenario
 from scenarios.summary import PriceSummary, describe_prices
 from scenarios.tables.writer import check_table_path, write_table

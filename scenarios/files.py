@@ -16,7 +16,7 @@ from typing import Any
 
 import tomli_w
 
-from scenarios.encoding import decode
+from scenarios.encoding import WESTERN, decode
 from scenarios.limits import MAX_CONTAINERS, MAX_DOCUMENT_BYTES, MAX_FILE_BYTES, MAX_NESTING, MEGABYTE
 from scenarios.messages import located, nearest, quoted
 from scheduler.model import InputError
@@ -158,7 +158,10 @@ def read_data(path: FilePath) -> Any:
     """Whatever a TOML or JSON file holds."""
     data = read_bytes(path, MAX_DOCUMENT_BYTES)
     with located(str(path)):
-        parsed = _parse(decode(data).text, Path(path).suffix.lower())
+        text, guess = decode(data)
+        if guess not in (None, WESTERN):
+            raise InputError("the text is not UTF-8; save the file as UTF-8")
+        parsed = _parse(text, Path(path).suffix.lower())
         _check_nesting(parsed)
     return parsed
 

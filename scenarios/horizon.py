@@ -1,12 +1,15 @@
 """The stretch of time that a scenario plans."""
 
 from dataclasses import dataclass
-from datetime import tzinfo
+from datetime import datetime, tzinfo
 from typing import Self
+from zoneinfo import ZoneInfo
 
+from scenarios.messages import quoted
 from scenarios.section import Section, as_text, one_of
 from scenarios.values.dates import date_order, midnight
-from scenarios.values.stamps import Stamp, is_stamp, parse_stamp
+from scenarios.values.numbers import is_number
+from scenarios.values.stamps import parse_stamp
 from scenarios.values.times import origin, parse_duration, parse_time, zone_of
 from scenarios.values.zones import first_instant, fixed_zone, local, offset_at, parse_zone
 from scheduler.model import DAY, MAX_HORIZON, TIME_UNITS, Clock, InputError
@@ -66,30 +69,24 @@ class Horizon:
         return found
 
 
-def _start_stamp(value: object, order: str | None) -> Stamp:
-    if not is_stamp(value.strip() if isinstance(value, str) else value):
-        raise InputError(
-            f"{value!r:.80} is not a date and time; write 2025-05-31 14:30, or for plain numbers leave it out"
-        )
-    return parse_stamp(value, order)
+def _start(value: object, zone: tzinfo | None, order: str | None) -> datetime:
+    if is_number(value):
+        raise InputError(f"{quoted(value)} is not a date and time; for plain numbers, leave start out")
+    stamp = parse_stamp(value, order)
+    if zone is None:
+        if stamp.offset is None:
+            raise InputError('its timezone is missing; add the plant\'s, such as timezone = "Europe/Berlin"')
+        own = value.tzinfo if isinstance(value, datetime) else None
+        zone = own if isinstance(own, ZoneInfo) else fixed_zone(stamp.offset)
+    return local(stamp.instant(zone), zone)
 
 
 def _clock(section: Section, order: str | None) -> Clock:
     unit = section.get("time_unit", one_of(*TIME_UNITS)) or "h"
     zone = section.get("timezone", lambda value: parse_zone(as_text(value)))
-    if "start" not in section:
-        if zone is not None or "end" in section:
-            raise section.error("'start' is missing; add it, or for plain numbers give horizon alone")
-        return Clock(unit)
-    stamp = section.require("start", lambda value: _start_stamp(value, order))
-    if zone is None:
-        if stamp.offset is None:
-            raise section.error(
-                "'timezone' is missing; add the plant's, such as timezone = \"Europe/Berlin\""
-            )
-        zone = fixed_zone(stamp.offset)
-    plant_zone = zone
-    return Clock(unit, local(section.require("start", lambda _: stamp.instant(plant_zone)), zone))
+    if "start" not in section and (zone is not None or "end" in section):
+        raise section.error("'start' is missing; add it, or for plain numbers give horizon alone")
+    return Clock(unit, section.get("start", lambda value: _start(value, zone, order)))
 
 
 def read_horizon(section: Section, order: str | None) -> Horizon:

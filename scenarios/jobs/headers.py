@@ -119,12 +119,13 @@ def machines_named(headers: Sequence[str]) -> list[str]:
 
 def _limit_rank(header: str, role: str) -> int | None:
     parts = words(header)
-    name = "".join(parts)
-    if name in _LIMIT_WORDS[role]:
-        return 0 if name == role else 1
+    if "".join(parts) in _LIMIT_WORDS[role]:
+        return 0 if parts == [role] else 1 if role in parts else 2
     # "Latest start" is not a due time, but "earliest start" is a release.
     unrelated = _NOT_A_LIMIT - ({"start"} if role == "release" else {"by"})
-    return 1 if not _LIMIT_WORDS[role].isdisjoint(parts) and unrelated.isdisjoint(parts) else None
+    if _LIMIT_WORDS[role].isdisjoint(parts) or not unrelated.isdisjoint(parts):
+        return None
+    return 1 if role in parts else 2
 
 
 def find_roles(headers: Sequence[str], machines: Sequence[str]) -> dict[str, list[int]]:

@@ -17,6 +17,7 @@ from scenarios.tables.times import TimeReader
 from scenarios.values.durations import duration
 from scenarios.values.stamps import is_stamp
 from scenarios.values.units import parse_power
+from scenarios.values.words import words
 from scheduler.model import DAY, MAX_JOBS, TIME_UNITS, InputError, Job
 
 DEFAULT_MACHINES = ("M1", "M2")
@@ -40,6 +41,14 @@ def _machines(headers: list[str], declared: Sequence[str]) -> Sequence[str]:
     return named if len(named := machines_named(headers)) == 2 else DEFAULT_MACHINES
 
 
+def _holds_words(column: Column, role: str) -> bool:
+    sample = column.sample()
+    flags = [
+        cell for cell in sample if isinstance(cell, bool) or (str(cell).isalpha() and len(str(cell)) <= 5)
+    ]
+    return bool(sample) and flags == sample and role not in words(column.header)
+
+
 def _columns(table: Table, machines: Sequence[str]) -> dict[str, Column]:
     roles = find_roles(table.headers, machines)
     if missing := [role for role in ROLES if role not in roles]:
@@ -48,7 +57,11 @@ def _columns(table: Table, machines: Sequence[str]) -> dict[str, Column]:
             f"as in {quoted(f'{machines[0]} duration (min)')} and {quoted(f'{machines[0]} power (kW)')}"
         )
         raise table.lacks(", ".join(missing), remedy)
-    return {role: column for role in roles if (column := only_column(table, roles[role], role))}
+    # A column such as "Released" may hold yes and no, and no times.
+    wordy = [
+        role for role in roles if role not in ROLES and _holds_words(Column(table, roles[role][0]), role)
+    ]
+    return {role: only_column(table, roles[role], role) for role in roles if role not in wordy}
 
 
 def _measures(columns: dict[str, Column], machines: Sequence[str], unit: int) -> list[list[float | None]]:

@@ -1,8 +1,8 @@
 """Which rows and which column of a series are wanted, and the unit of its values."""
 
 import re
-from functools import cache
 from collections.abc import Callable, Collection, Mapping
+from functools import cache
 
 from scenarios.messages import listed, quoted
 from scenarios.series.quantities import Quantity
@@ -14,6 +14,7 @@ from scenarios.values.units import Unit, currency_named
 from scenarios.values.words import folded, squeezed, vocabulary, words
 
 _MONEY = re.compile(r"[€£$]|\b[A-Z]{3}\b")
+_FIGURE_WITH_UNIT = re.compile(r"(?<!co)\d ?[^\s(\[]*[km]w", re.IGNORECASE)
 _UNIT_HEADERS = vocabulary("unit units einheit unite uom")
 _CURRENCY_HEADERS = vocabulary("currency wahrung devise valuta")
 
@@ -26,7 +27,8 @@ def _bare(cell: Cell) -> Cell:
 
 
 def _is_missing(cell: Cell) -> bool:
-    return is_blank(cell) or cell != cell or (isinstance(cell, str) and cell.lower() == "nan")
+    """A spreadsheet's errors, such as #N/A, count too."""
+    return is_blank(cell) or (isinstance(cell, str) and (cell.lower() == "nan" or cell.startswith("#")))
 
 
 def read_values(column: Column) -> list[float | None]:
@@ -72,65 +74,65 @@ def _has_numbers(column: Column) -> bool:
     return any(is_number(_bare(cell)) for cell in column.sample() or set(column.cells))
 
 
+def _candidates(columns: list[Column], quantity: Quantity, source: Source) -> list[Column]:
+    """The source's own column; else those whose headers name the quantity; else any with numbers."""
+    if source.column and (own := [c for c in columns if re.search(source.column, c.header, re.IGNORECASE)]):
+        return own
+    named = [c for c in columns if quantity.unit_in(c.header) or quantity.header_words & {*words(c.header)}]
+    # An empty price column must be reported as such, not passed over for a column of volumes.
+    empty = [column for column in named if all(map(_is_missing, column.cells))]
+    return list(filter(_has_numbers, named)) or empty[:1] or list(filter(_has_numbers, columns))
+
+
 def value_column(table: Table, times: Collection[int], quantity: Quantity, source: Source) -> Column:
     """The one column that can be meant, among those that do not hold times."""
-    others = [column for column in table.columns() if column.index not in times]
-    numeric = [column for column in others if _has_numbers(column)]
-
-    def says_so(column: Column) -> bool:
-        return bool(
-            quantity.unit_in(column.header) or quantity.header_words.intersection(words(column.header))
-        )
-
-    from_source = [c for c in others if source.column and re.search(source.column, c.header, re.IGNORECASE)]
-    named = [column for column in others if says_so(column)]
-    candidates = (
-        from_source
-        or [column for column in named if column in numeric]
-        or [c for c in named if not c.sample()][:1]
-        or numeric
+    candidates = _candidates(
+        [column for column in table.columns() if column.index not in times], quantity, source
     )
     if not candidates:
         raise table.lacks(f"the {quantity.name}", "add one with a number in each row")
     if len(candidates) > 1:
         headers = [column.header for column in candidates]
         remedy = table.settings.remedy("column", [re.split(r" ?\[", headers[0])[0]])
-        raise table.error(
-            f"several columns could hold the {quantity.name}: {listed(headers)}; to choose one, {remedy}"
-        )
+        cause = f"several columns could hold the {quantity.name}: {listed(headers)}"
+        raise table.error(f"{cause}; to choose one, {remedy}")
     return candidates[0]
+
+
+def where_remedy(label: Column, example: Cell) -> str:
+    """How to choose one of the series that a column of names tells apart."""
+    header, value = (quoted(text)[1:-1] for text in (label.header, cell_text(example)))
+    names = listed(dict.fromkeys(map(cell_text, label.cells)))
+    setting = f'where = {{ "{header}" = "{value}" }}'
+    return f"the column {quoted(label.header)} holds {names}; to choose one, add the setting {setting}"
 
 
 def _stated_beside(column: Column, headers: frozenset[str]) -> str:
     """The one text in a column such as "Currency", over the rows that have a value."""
-    table = column.table
-    for other in table.columns():
+    for other in column.table.columns():
         if squeezed(other.header) in headers:
             pairs = zip(other.cells, column.cells, strict=True)
-            texts = sorted(
-                {cell_text(cell) for cell, value in pairs if not is_blank(cell) and not is_blank(value)}
-            )
+            cells = {cell for cell, value in pairs if not _is_missing(value)}
+            texts = {folded(str(cell)): str(cell) for cell in cells if not is_blank(cell)}
             if len(texts) > 1:
-                remedy = f'keep one with the setting where = {{ "{other.header}" = "{texts[0][:20]}" }}'
-                raise table.error(f"the column {quoted(other.header)} mixes {listed(texts)}; {remedy}")
-            return "".join(texts)
+                raise column.table.error(where_remedy(other, min(texts.values())))
+            return "".join(texts.values())
     return ""
+
+
+def _unit_in_titles(table: Table, quantity: Quantity) -> Unit | None:
+    """A figure such as "Grid fee 5 ct/kWh" says nothing about the table."""
+    lines = (line for line in table.titles.splitlines() if not _FIGURE_WITH_UNIT.search(line[:300]))
+    units = set(filter(None, map(quantity.unit_in, lines)))
+    return units.pop() if len(units) == 1 else None
 
 
 def stated_unit(column: Column, quantity: Quantity, source: Source) -> Unit | None:
     """The unit that the header gives or, failing that, a unit column, the source or the titles."""
-    for text in (column.header, _stated_beside(column, _UNIT_HEADERS), source.unit or ""):
-        if unit := quantity.unit_in(text):
-            break
-    else:
-        in_titles = {unit for line in column.table.titles.splitlines() if (unit := quantity.unit_in(line))}
-        unit = in_titles.pop() if len(in_titles) == 1 else None
-    currency = currency_named(_stated_beside(column, _CURRENCY_HEADERS))
-    if unit and currency:
-        name = (
-            unit.name.replace(unit.currency, currency)
-            if unit.currency
-            else unit.name.replace("per ", f"{currency}/")
-        )
-        return unit._replace(name=name, currency=currency)
+    texts = (column.header, _stated_beside(column, _UNIT_HEADERS), source.unit or "")
+    unit = next(filter(None, map(quantity.unit_in, texts)), None) or _unit_in_titles(column.table, quantity)
+    # ENTSO-E's header may say EUR above a currency column that says otherwise.
+    if unit and (currency := currency_named(_stated_beside(column, _CURRENCY_HEADERS))):
+        old, new = (unit.currency, currency) if unit.currency else ("per ", f"{currency}/")
+        return unit._replace(name=unit.name.replace(old, new), currency=currency)
     return unit

@@ -27,11 +27,13 @@ from scenarios.tables.reader import read_table
 from scenarios.tables.source import TABLE_KEYS, TableSettings
 from scenarios.tables.table import Column, Table
 from scenarios.values.units import Unit
+from scenarios.values.words import squeezed
 from scenarios.values.zones import StatedZone, fixed_zone, parse_zone, stated_zone
 from scheduler.model import HOUR, MAX_PERIODS, Clock, InputError
 
 FILE_KEYS = (*TABLE_KEYS, "column", "where", "unit", "timezone", "labels")
-_ZONE_TITLE = re.compile(r"time ?zone|zeitzone|times? (are )?in", re.IGNORECASE)
+_ZONE_HEADERS = ("timezone", "tz", "zeitzone")
+_ZONE_TITLE = re.compile(r"time ?zone|zeitzone|times? (are )?in|[CEW]ET/[CEW]EST", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -80,7 +82,10 @@ def _zone(section: Section, layout: Layout, source: Source) -> tzinfo | None:
     table = layout.main.table
     given = section.get("timezone", lambda value: parse_zone(as_text(value)))
     titles = [line for line in table.titles.splitlines() if _ZONE_TITLE.search(line)]
-    stated = next(filter(None, map(stated_zone, [*layout.headers(), *titles])), None)
+    named = [
+        str(cell) for c in table.columns() if squeezed(c.header) in _ZONE_HEADERS for cell in c.sample()[:1]
+    ]
+    stated = next(filter(None, map(stated_zone, [*layout.headers(), *named, *titles])), None)
     if stated is None and source.timezone:
         stated = StatedZone(parse_zone(source.timezone))
     if given and stated and not stated.allows(given):

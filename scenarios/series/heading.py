@@ -19,11 +19,10 @@ def holds_date(cell: Cell) -> bool:
 def _is_data(row: Row) -> bool:
     """A row of data has a time and a value. "From; 01.01.2025" in a title has only the first."""
     cells = filled(row[:100])
-    dated = any(map(holds_date, cells))
     numbers = sum(map(is_number, cells))
-    if dated:
+    if any(map(holds_date, cells)):
         return numbers > 0 or holds_date(row[0]) or any(map(is_blank, cells))
-    return (numbers >= 2 and not isinstance(row[0], str)) or numbers == len(cells) >= 2
+    return numbers >= 2
 
 
 def _is_text(row: Row) -> bool:
@@ -38,8 +37,8 @@ def _headed(rows: list[Row], first_data: int) -> Heading | None:
     """The header is the row above, with the one above that where the lower only adds units."""
     lower = header_texts(rows[first_data - 1])
     if first_data > 1 and len(filled(upper_row := rows[first_data - 2])) > 1 and _is_text(upper_row):
-        adds_units = any(_UNIT.search(text) for text in lower) and (not lower[0] or lower[0][0] in "[(")
-        if adds_units or len(filled(rows[first_data - 1])) == 1:
+        adds_units = any(map(_UNIT.search, lower)) and (is_blank(lower[0]) or lower[0][0] in "[(")
+        if adds_units or sum(not is_blank(text) for text in lower) < 2:
             return Heading(stacked(header_texts(upper_row), lower), first_data - 2, first_data)
     return Heading(lower, first_data - 1, first_data) if _width(rows[first_data - 1]) > 1 else None
 

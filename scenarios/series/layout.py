@@ -23,7 +23,7 @@ _SLOT_WORDS = vocabulary("period periodo periode interval quarter viertelstunde 
 _BOOKKEEPING = vocabulary("created updated modified published publish publication retrieved exported version")
 _ZONE_COLUMN = vocabulary("timezone zone tz zeitzone offset")
 # 1, 01, H1, HE 1, and 02X, 2A or 2* for the hour that is repeated in autumn.
-COUNT = re.compile(r"(?:he?|hour)? ?(\d{1,3}) ?[abx*]?", re.IGNORECASE)
+COUNT = re.compile(r"(?:he?|hour)? ?(\d{1,3})(?:[.,]0)? ?[abx*]?", re.IGNORECASE)
 _AT_MIDNIGHT = re.compile(r"[T ]*(?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? AM)?")
 
 
@@ -143,6 +143,10 @@ def find_layout(table: Table) -> Layout:
                 end = _end_for(time, found[Kind.TIME]) if kind is Kind.TIME else None
                 slot = next(iter(found[Kind.SLOT]), None) if kind is Kind.HOUR else None
                 return Layout(days, kind, every, time, end, _end_for(days, found[Kind.DATE]), slot, zone)
+        if len(table.headers) > 24 and len(dated) == 1:
+            raise table.error(
+                "it has one row a day and, it seems, a column an hour; give each hour a row of its own"
+            )
     # A start that is always midnight may still have an end that is not.
     main = _preferred(
         found[Kind.STAMP] + [c for c in found[Kind.DATE] if side_of(c.header) == "start"] or dated

@@ -4,7 +4,7 @@ import re
 from datetime import tzinfo
 
 from scenarios.messages import quoted
-from scenarios.series.labels import Marks, labels_of_stamps
+from scenarios.series.labels import Marks, ask_for_labels, labels_of_stamps
 from scenarios.series.layout import Kind, Layout
 from scenarios.series.numbered import numbered_hours, numbered_slots
 from scenarios.series.ranges import has_unspaced_ends, split_range
@@ -82,10 +82,10 @@ def _dates_and_times(
         return Marks(stamps, ends=list(map(_end_after, stamps, ends)))
     if labels is None and {0, DAY} & {time.wall for time in times} == {DAY}:
         labels = "end"
-    return Marks(
-        _closing_midnights(stamps) if labels == "end" else stamps,
-        labels or labels_of_stamps(column.table, stamps),
-    )
+    closed = _closing_midnights(stamps)
+    if labels is None and closed != stamps:
+        raise ask_for_labels(column.table, "00:00 comes last in its day")
+    return Marks(closed if labels == "end" else stamps, labels or labels_of_stamps(column.table, stamps))
 
 
 def _closing_midnights(stamps: list[Stamp]) -> list[Stamp]:

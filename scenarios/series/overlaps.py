@@ -3,7 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from scenarios.messages import listed, quoted
+from scenarios.messages import quoted
+from scenarios.series.choice import where_remedy
 from scenarios.series.timeline import Timeline
 from scenarios.tables.grid import cell_text
 from scenarios.tables.table import Column
@@ -14,33 +15,21 @@ from scheduler.model import InputError
 Floats = NDArray[np.float64]
 
 
-def _several_series(column: Column, times: frozenset[int], one: int, other: int) -> str | None:
-    """The remedy, if two rows differ in a name such as a node's: then the file holds several series."""
-    for label in column.table.columns():
-        first, second = label.cells[one], label.cells[other]
-        if (
-            label.index not in times
-            and label.index != column.index
-            and first != second
-            and not is_number(first)
-        ):
-            names = listed(dict.fromkeys(map(cell_text, label.cells)))
-            example = f'where = {{ "{quoted(label.header)[1:-1]}" = "{quoted(cell_text(first))[1:-1]}" }}'
-            return (
-                f"the column {quoted(label.header)} holds {names}; to choose one, add the setting {example}"
-            )
-    return None
+def _remedy(column: Column, times: frozenset[int], one: int, other: int) -> str:
+    """If the two rows differ in a name, such as a node's, the file holds several series."""
+    labels = [c for c in column.table.columns() if c.index not in times and c.index != column.index]
+    for label in labels:
+        if label.cells[one] != label.cells[other] and not is_number(label.cells[one]):
+            return where_remedy(label, label.cells[one])
+    return "delete one, or check the timezone"
 
 
-def _overlap_error(column: Column, times: frozenset[int], one: int, other: int) -> InputError:
+def _overlap_error(column: Column, times: frozenset[int], rows: list[int]) -> InputError:
     table = column.table
-    first, second = sorted((one, other))
-    shown = " ".join(
-        cell_text(table.rows[first][index]) for index in sorted(times)[:2] if index < len(table.rows[first])
-    )
-    remedy = _several_series(column, times, first, second) or "delete one, or check the timezone"
-    cause = f"rows {table.numbers[first]} and {table.numbers[second]} overlap at {quoted(shown)} with different values"
-    return table.error(f"{cause}; {remedy}")
+    one, other = sorted(rows)
+    shown = " ".join(cell_text(Column(table, index).cells[one]) for index in sorted(times)[:2])
+    cause = f"rows {table.numbers[one]} and {table.numbers[other]} overlap at {quoted(shown)} and disagree"
+    return table.error(f"{cause}; {_remedy(column, times, one, other)}")
 
 
 def without_repeats(
@@ -52,6 +41,6 @@ def without_repeats(
     levels = values[rows]
     repeats = (starts[1:] == starts[:-1]) & (ends[1:] == ends[:-1]) & (levels[1:] == levels[:-1])
     if len(clashes := np.flatnonzero((starts[1:] < ends[:-1]) & ~repeats)):
-        raise _overlap_error(column, times, int(rows[clashes[0]]), int(rows[clashes[0] + 1]))
+        raise _overlap_error(column, times, rows[clashes[0] : clashes[0] + 2].tolist())
     kept = np.append(True, ~repeats)[: len(rows)]
     return starts[kept], ends[kept], levels[kept]

@@ -24,7 +24,9 @@ def frame_grid(frame: "pd.DataFrame | pd.Series") -> Grid:
 
     table = pd.DataFrame(frame)
     check_size(len(table), table.shape[1], table.size)
-    columns: list[tuple[object, pd.Series]] = [(label, table.iloc[:, position]) for position, label in enumerate(table.columns)]
+    columns: list[tuple[object, pd.Series]] = [
+        (label, table.iloc[:, position]) for position, label in enumerate(table.columns)
+    ]
     for level, name in enumerate(table.index.names):
         index = table.index.get_level_values(level)
         if name not in table.columns and (name is not None or not pd.api.types.is_numeric_dtype(index)):

@@ -8,18 +8,19 @@ from typing import NamedTuple
 from scenarios.limits import MAX_COLUMNS
 from scenarios.tables.grid import Cell, Row, cell_text, filled
 from scenarios.values.durations import DURATION_UNITS
+from scenarios.values.numbers import is_number
 from scenarios.values.units import KILOWATTS
 from scenarios.values.words import vocabulary, words
 
 MAX_TITLE_ROWS = 100
-_UNIT_WORDS = {*DURATION_UNITS, *KILOWATTS, "hh", "mm", "ss"}
+_UNIT_WORDS = {*DURATION_UNITS, *KILOWATTS, "hh", "mm", "ss", "yyyy", "dd", "text"}
 _SUMMARY_WORDS = vocabulary(
     "total totals subtotal sum summe gesamt gesamtsumme gesamtergebnis insgesamt zwischensumme totale totaal "
     "totalt somme suma summa soma razem celkem yhteensa average avg mean mittelwert durchschnitt moyenne "
     "min max minimum maximum итого всего"
 )
 _AROUND_SUMMARY = vocabulary("grand sub general overall of all jobs rows")
-_NOTE = re.compile(r"[#*©(]|[^:]*[^\d:]:|\S+\s+\S+\s+\S")
+_NOTE = re.compile(r"[#*©(`]|[^:]*[^\d:]:|\S+\s+\S+\s+\S")
 
 
 class Heading(NamedTuple):
@@ -44,7 +45,7 @@ def stacked(upper: list[str], lower: list[str]) -> list[str]:
 
 
 def _is_unit_row(row: Row) -> bool:
-    return all((parts := words(cell_text(cell))) and _UNIT_WORDS.issuperset(parts) for cell in filled(row))
+    return all(_UNIT_WORDS.issuperset(words(cell_text(cell))) for cell in row[:MAX_COLUMNS])
 
 
 def _or_left(left: str, cell: str) -> str:
@@ -92,7 +93,7 @@ def is_summary_label(cell: Cell) -> bool:
 def is_note(row: Row) -> bool:
     """Whether a row is one cell of prose, or a label alone."""
     if len(row) > 1 and row[0] != "" and row[1] != "":
-        return isinstance(row[0], str) and row[0].startswith("# ")
+        return isinstance(row[0], str) and row[0].startswith("# ") and not any(map(is_number, row[1:9]))
     cells = filled(row)
     if len(cells) != 1 or not isinstance(text := cells[0], str):
         return False

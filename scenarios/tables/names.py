@@ -51,13 +51,13 @@ def best_ranked(ranks: Sequence[int | None]) -> list[int]:
     return [position for position, rank in enumerate(ranks) if rank is not None and rank == best]
 
 
-def only_column(table: Table, positions: Sequence[int], role: str) -> Column | None:
-    """The one column for a role, or None. Copies of one column do no harm."""
+def only_column(table: Table, positions: Sequence[int], role: str) -> Column:
+    """The one column for a role. Copies of one column do no harm."""
     columns = [Column(table, position) for position in positions]
     if any(column.cells != columns[0].cells for column in columns[1:]):
         headers = listed(column.header for column in columns)
         raise table.error(f"the columns {headers} could each hold {role}; rename all but one")
-    return columns[0] if columns else None
+    return columns[0]
 
 
 def parse_name(cell: Cell) -> str:

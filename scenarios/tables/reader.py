@@ -37,18 +37,19 @@ def _readings_of_sheet(sheet: Grid) -> Iterator[Grid]:
 
 
 def _in_workbook(data: bytes, settings: TableSettings, find: HeadingFinder) -> Found | None:
-    best, complete = None, []
-    for sheet in workbook_grids(data, settings.sheet):
-        if found := _best(_readings_of_sheet(sheet), find):
-            grid, heading = found
-            has_data = heading.complete and len(grid.rows) > heading.stop
-            complete += [str(grid.sheet)] if has_data else []
-            if best is None or (has_data, heading.score) > (len(complete) > has_data, best[1].score):
-                best = found
-    if len(complete) > 1:
-        remedy = settings.remedy("sheet", complete[:1])
-        raise InputError(f"the sheets {listed(complete)} could each be meant; to choose one, {remedy}")
-    return best
+    sheets = workbook_grids(data, settings.sheet)
+    usable: list[Found] = []
+    nearest = None
+    for grid, heading in filter(None, (_best(_readings_of_sheet(sheet), find) for sheet in sheets)):
+        if heading.complete and len(grid.rows) > heading.stop:
+            # Of any further sheet, only the name is needed.
+            usable.append((grid._replace(rows=[]) if usable else grid, heading))
+        elif nearest is None or heading.score > nearest[1].score:
+            nearest = grid, heading
+    if len(names := [str(grid.sheet) for grid, _ in usable]) > 1:
+        remedy = settings.remedy("sheet", names[:1])
+        raise InputError(f"the sheets {listed(names)} could each be meant; to choose one, {remedy}")
+    return usable[0] if usable else nearest
 
 
 def _in_file(path: FilePath, settings: TableSettings, find: HeadingFinder) -> Found | None:

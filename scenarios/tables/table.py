@@ -9,14 +9,12 @@ from scenarios.messages import listed, quoted
 from scenarios.tables.grid import Cell, Row
 from scenarios.tables.source import TableSettings
 from scenarios.values.dates import date_order
-from scenarios.values.numbers import UnsettledError, decimal_marks
+from scenarios.values.numbers import DecimalMark, UnsettledError, decimal_marks
 from scheduler.model import InputError
 
 T = TypeVar("T")
 
-_BLANKS = frozenset(
-    ["", "-", "--", "\u2013", "\u2014", "n/a", "n/e", "na", "n.a.", "#n/a", "#nv", "null", "none"]
-)
+_BLANKS = frozenset(["", "-", "--", "\u2013", "\u2014", "n/a", "n/e", "na", "n.a.", "null", "none"])
 
 
 def is_blank(cell: Cell) -> bool:
@@ -53,18 +51,13 @@ class Table:
             f"there is no column for {what} among {listed(filter(None, self.headers))}; {remedy}"
         )
 
-    def decimal(self, columns: Iterable["Column"]) -> str | None:
-        """The decimal mark for text such as 1,234, decided over all of these columns."""
-        if self.settings.decimal:
-            return self.settings.decimal
-        cells = [cell for column in columns for cell in column.cells]
-        if marks := decimal_marks(cells):
-            return marks.pop() if len(marks) == 1 else None
-        # Without proof, only the mark that is customary in such a file passes for a decimal one.
-        other = "." if self.customary_decimal == "," else ","
-        return (
-            None if any(isinstance(cell, str) and other in cell for cell in cells) else self.customary_decimal
-        )
+    def decimal(self, columns: Iterable["Column"]) -> DecimalMark:
+        """The decimal mark, decided over all of these columns."""
+        given = self.settings.decimal
+        marks = {given} if given else decimal_marks(cell for column in columns for cell in column.cells)
+        if len(marks) == 1:
+            return DecimalMark(marks.pop(), proven=True)
+        return DecimalMark(None if marks else self.customary_decimal)
 
     def date_order(self, columns: Iterable["Column"]) -> str | None:
         try:
@@ -103,7 +96,7 @@ class Column:
                 values.append(parse(cell))
         except UnsettledError as error:
             remedy = self.table.settings.remedy(error.name, error.choices)
-            raise self.error(f"{error}; {remedy}", len(values)) from None
+            raise self.error(f"{error.cause}; {remedy}", len(values)) from None
         except InputError as error:
             raise self.error(str(error), len(values)) from None
         return values

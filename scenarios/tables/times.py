@@ -8,7 +8,7 @@ from scenarios.messages import quoted
 from scenarios.tables.grid import Cell
 from scenarios.tables.table import Column, Table, is_blank
 from scenarios.values.durations import DURATION_UNITS, signed_duration
-from scenarios.values.numbers import is_number
+from scenarios.values.numbers import DecimalMark, is_number
 from scenarios.values.stamps import Stamp, is_stamp, parse_stamp, time_of_day
 from scenarios.values.times import is_day_number, origin, parse_time, zone_of
 from scenarios.values.words import words
@@ -28,7 +28,7 @@ class TimeReader:
 
     clock: Clock
     horizon: int
-    decimal: str | None
+    decimal: DecimalMark
     order: str | None
 
     @classmethod

@@ -125,11 +125,9 @@ def _sized(value: object, size: int, what: str) -> list[Any]:
 
 
 def _period_numbers(value: object, size: int, what: str, count: int) -> list[int]:
-    for number in (numbers := _sized(value, size, what)):
-        if number not in range(count):
-            raise InputError(
-                f"period {quoted(number)} is not in the rate structure, which has 0 to {count - 1}"
-            )
+    for number in (numbers := [parse_number(item) for item in _sized(value, size, what)]):
+        if not number.is_integer() or not 0 <= number < count:
+            raise InputError(f"period {number:g} is not in the rate structure, which has 0 to {count - 1}")
     return [int(number) for number in numbers]
 
 

@@ -77,7 +77,8 @@ def _in_figures(figures: re.Match[str], order: str | None) -> tuple[int, int, in
     first, second, year = int(figures[1]), int(figures[3]), int(figures[4])
     # Nobody who writes dots puts the month first.
     if order is None and figures[2] != "." and first != second:
-        raise UnsettledError(f"{figures[0]!r} may be day-first or month-first", "date_order", DATE_ORDERS)
+        cause = f"{figures[0]!r} may be day-first or month-first"
+        raise UnsettledError(f"{cause}; write it as 2025-05-31", cause, "date_order", DATE_ORDERS)
     return (year, first, second) if order == MONTH_FIRST else (year, second, first)
 
 

@@ -4,7 +4,7 @@ import re
 from datetime import date, datetime, time, timedelta
 
 from scenarios.messages import quoted
-from scenarios.values.numbers import is_number, parse_number
+from scenarios.values.numbers import POINT, DecimalMark, is_number, parse_number
 from scenarios.values.words import folded
 from scheduler.model import DAY, HOUR, MAX_HORIZON, MINUTE, SECOND, InputError
 
@@ -43,7 +43,7 @@ def cell_duration(value: object) -> int | None:
     return round(value / MILLISECOND) if isinstance(value, timedelta) else None
 
 
-def _from_parts(text: str, decimal: str | None) -> float | None:
+def _from_parts(text: str, decimal: DecimalMark) -> float | None:
     """The sum of parts such as "1h 30min". In "1h30" the last part takes the next smaller unit."""
     total, position, previous = 0.0, 0, 2 * DAY
     while position < len(text):
@@ -57,7 +57,7 @@ def _from_parts(text: str, decimal: str | None) -> float | None:
     return total if position else None
 
 
-def _from_text(text: str, decimal: str | None, colon_unit: int) -> float | None:
+def _from_text(text: str, decimal: DecimalMark, colon_unit: int) -> float | None:
     if colons := _COLONS.fullmatch(text):
         days, first, second, third = (float((part or "0").replace(",", ".")) for part in colons.groups())
         size = colon_unit if colons[4] is None else HOUR
@@ -67,7 +67,7 @@ def _from_text(text: str, decimal: str | None, colon_unit: int) -> float | None:
     return _from_parts(text, decimal)
 
 
-def signed_duration(value: object, unit: int, decimal: str | None = ".", colon_unit: int = HOUR) -> int:
+def signed_duration(value: object, unit: int, decimal: DecimalMark = POINT, colon_unit: int = HOUR) -> int:
     """Milliseconds. A bare number counts in `unit`, and the 1 of 1:30 in `colon_unit`."""
     exact: float | None
     if is_number(value):
@@ -89,7 +89,7 @@ def signed_duration(value: object, unit: int, decimal: str | None = ".", colon_u
     return round(exact)
 
 
-def duration(value: object, unit: int, decimal: str | None = ".", colon_unit: int = HOUR) -> int:
+def duration(value: object, unit: int, decimal: DecimalMark = POINT, colon_unit: int = HOUR) -> int:
     """A duration of zero or more, in milliseconds."""
     milliseconds = signed_duration(value, unit, decimal, colon_unit)
     if milliseconds > 0:

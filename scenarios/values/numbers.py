@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable
 from numbers import Real
-from typing import Any
+from typing import Any, NamedTuple
 
 from scenarios.messages import quoted
 from scheduler.model import MAX_MAGNITUDE, InputError
@@ -23,9 +23,20 @@ _LONGEST_NUMBER = 60
 class UnsettledError(InputError):
     """A value that can be read in two ways. The setting `name`, as one of `choices`, would settle it."""
 
-    def __init__(self, cause: str, name: str = "", choices: tuple[str, ...] = ()) -> None:
-        super().__init__(cause)
-        self.name, self.choices = name, choices
+    def __init__(self, message: str, cause: str = "", name: str = "", choices: tuple[str, ...] = ()) -> None:
+        super().__init__(message)
+        self.cause, self.name, self.choices = cause, name, choices
+
+
+class DecimalMark(NamedTuple):
+    """Settles text such as 1,234. The other mark is taken for thousands only if this one is `proven`."""
+
+    mark: str | None
+    proven: bool = False
+
+
+POINT = DecimalMark(".")
+_ANY_MARK = DecimalMark(".", proven=True)
 
 
 def _shown_mark(numeral: str) -> str | None:
@@ -45,14 +56,14 @@ def decimal_marks(cells: Iterable[object]) -> set[str]:
     return {mark for text in texts for numeral in _NUMERAL.findall(text) if (mark := _shown_mark(numeral))}
 
 
-def _from_text(text: str, decimal: str | None) -> float | None:
+def _from_text(text: str, decimal: DecimalMark) -> float | None:
     if len(text) > _LONGEST_NUMBER:
         return None
     if either := _EITHER_WAY.fullmatch(text):
-        if decimal is None:
+        if either[1] != decimal.mark and not decimal.proven:
             cause = f"in {text!r} the mark may set off decimals or thousands"
-            raise UnsettledError(cause, "decimal", (".", ","))
-        return float(text.replace(either[1], "." if either[1] == decimal else ""))
+            raise UnsettledError(f"{cause}; write it as 1234 or 1.234", cause, "decimal", (".", ","))
+        return float(text.replace(either[1], "." if either[1] == decimal.mark else ""))
     if _UNGROUPED.fullmatch(text):
         return float(text.replace(",", "."))
     if grouped := _GROUPED.fullmatch(text):
@@ -70,12 +81,12 @@ def _tidied(text: str) -> str:
 
 def is_number(value: object) -> bool:
     if isinstance(value, str):
-        return _from_text(_tidied(value), ".") is not None
+        return _from_text(_tidied(value), _ANY_MARK) is not None
     return isinstance(value, int | float | Real) and not isinstance(value, bool)
 
 
-def parse_number(value: object, decimal: str | None = ".") -> float:
-    """A finite number. `decimal` settles text such as 1,234, which is refused without it."""
+def parse_number(value: object, decimal: DecimalMark = POINT) -> float:
+    """A finite number, from a number or from text."""
     number: Any = _from_text(_tidied(value), decimal) if isinstance(value, str) else value
     if isinstance(number, bool) or not isinstance(number, int | float | Real) or number != number:
         found = "the value is missing" if value is None or value == "" else f"{quoted(value)} is not a number"

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from scenarios.messages import quoted
 from scenarios.values.dates import DATE, midnight, parse_date
 from scenarios.values.durations import MILLISECOND, cell_duration
-from scenarios.values.numbers import is_number, parse_number
+from scenarios.values.numbers import DecimalMark, is_number, parse_number
 from scenarios.values.zones import only_instant, parse_offset, wall_of
 from scheduler.model import DAY, HOUR, MINUTE, SECOND, InputError
 
@@ -84,7 +84,7 @@ def stamp_from_number(value: object) -> Stamp | None:
         value = int(value)
     if not is_number(value):
         return None
-    number = value if isinstance(value, int | float) else parse_number(value)
+    number = value if isinstance(value, int | float) else parse_number(value, DecimalMark(".", proven=True))
     if _SERIAL_DAYS.start <= number < _SERIAL_DAYS.stop:
         return Stamp(_SERIAL_ZERO + round(number * DAY / SECOND) * SECOND)
     for size in (SECOND, 1):

@@ -4,7 +4,7 @@ import re
 from typing import NamedTuple
 
 from scenarios.messages import quoted
-from scenarios.values.numbers import parse_number, split_unit
+from scenarios.values.numbers import POINT, DecimalMark, parse_number, split_unit
 from scenarios.values.words import folded, words
 from scheduler.model import InputError
 
@@ -72,7 +72,7 @@ class Unit(NamedTuple):
     is_energy: bool = False
 
 
-def parse_power(value: object, scale: float = 1.0, decimal: str | None = ".") -> float:
+def parse_power(value: object, scale: float = 1.0, decimal: DecimalMark = POINT) -> float:
     """kW from a number, of which one is `scale` kW, or from text such as "1.2 MW"."""
     number, unit = split_unit(value)
     if unit and unit.lower() not in KILOWATTS:
@@ -109,6 +109,8 @@ def price_unit(text: str) -> Unit | None:
     if not (parts := _before_energy(text)):
         return None
     before, energy = parts
+    if before.rstrip()[-1:].isdigit():  # per 100 kWh
+        return None
     tokens = [token for token in _TOKEN.findall(before) if token not in _PER]
     # In "Price (EUR) incl. VAT per kWh" the money is not the last word.
     stops = [

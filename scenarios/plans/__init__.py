@@ -1,0 +1,1 @@
+"""Plan files: one row for each operation."""

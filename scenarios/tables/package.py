@@ -1,0 +1,85 @@
+"""The zip package of a workbook, checked before a parser that trusts its sizes may open it."""
+
+import io
+import re
+import zipfile
+from itertools import pairwise
+
+from scenarios.limits import MAX_UNPACKED_BYTES, MEGABYTE
+from scenarios.tables.grid import check_size
+from scheduler.model import InputError
+
+_ERROR_CELL = re.compile(rb'(<c [^<>]*\bt=)"e"')
+_MAX_PARTS = 10_000
+_MAX_TEXT_BYTES = 4 * MAX_UNPACKED_BYTES
+# Cells that are only formatted end in "/>" and take no room.
+_FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s(?:[^<>]*?\s)?r\s*=\s*["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
+_ROW_NUMBER = re.compile(rb"""<(?:\w+:)?row\s(?:[^<>]*?\s)?r\s*=\s*["'](\d+)["'][^<>]*(?<!/)>""")
+_CELL_END = re.compile(rb"</(?:\w+:)?c>")
+_DECLARED_STRINGS = re.compile(rb"""uniqueCount\s*=\s*["'](\d+)""")
+_STRING_EDGE = re.compile(rb"</?(?:\w+:)?si\b")
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("@")) * 26**place for place, letter in enumerate(letters.upper()[::-1][:4]))
+
+
+def _check_extent(xml: bytes) -> None:
+    """The parser allocates the whole rectangle, so one far cell in a tiny file could fill the memory."""
+    check_size(0, 0, sum(1 for _ in _CELL_END.finditer(xml)))
+    letters, rows = set(), {b"0", *_ROW_NUMBER.findall(xml)}
+    for cell in _FILLED_CELL.finditer(xml):
+        letters.add(cell[1])
+        rows.add(cell[2])
+    height, width = (
+        max(int(row.lstrip(b"0")[:12] or 0) for row in rows),
+        max(map(_column_number, letters), default=0),
+    )
+    check_size(height, width, height * width)
+
+
+def _longest_shared_text(xml: bytes) -> int:
+    check_size(0, 0, max((int(count[:12]) for count in _DECLARED_STRINGS.findall(xml)), default=0))
+    edges = (edge.start() for edge in _STRING_EDGE.finditer(xml))
+    return max((end - start for start, end in pairwise(edges)), default=0)
+
+
+def _parts(data: bytes) -> dict[str, bytes]:
+    with zipfile.ZipFile(io.BytesIO(data)) as package:
+        entries = package.infolist()
+        if len(entries) > _MAX_PARTS or sum(entry.file_size for entry in entries) > MAX_UNPACKED_BYTES:
+            limit = MAX_UNPACKED_BYTES // MEGABYTE
+            raise InputError(
+                f"the workbook unpacks to more than the limit of {limit} MB; save the table alone"
+            )
+        if "xl/workbook.xml" not in package.namelist():
+            raise zipfile.BadZipFile
+        parts = {}
+        for entry in entries:
+            # Asking for no more than the declared size keeps a false one harmless.
+            with package.open(entry) as file:
+                parts[entry.filename] = file.read(entry.file_size + 1)
+        return parts
+
+
+def checked_package(data: bytes) -> io.BytesIO:
+    """The workbook packed afresh from the parts that were checked.
+
+    Errors such as #REF! become text, since the parser would hand them over as empty cells.
+    """
+    parts, buffer = _parts(data), io.BytesIO()
+    longest_text = uses = 0
+    with zipfile.ZipFile(buffer, "w") as package:
+        while parts:
+            name, xml = parts.popitem()
+            if name.lower().endswith("sharedstrings.xml"):
+                longest_text = max(longest_text, _longest_shared_text(xml))
+            else:
+                _check_extent(xml)
+                uses += xml.count(b'"s"') + xml.count(b"'s'")
+            package.writestr(name, _ERROR_CELL.sub(rb'\1"str"', xml) if b't="e"' in xml else xml)
+    # A text is stored once, but copied for every cell that uses it.
+    if longest_text * uses > _MAX_TEXT_BYTES:
+        raise InputError("the workbook's text unpacks beyond the limit; save the table alone, as CSV")
+    buffer.seek(0)
+    return buffer
