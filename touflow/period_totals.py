@@ -24,7 +24,7 @@ def _groupings(periods: DataFrame, clock: Clock) -> Iterator[tuple[str, list[str
     has_bands = "band" in periods and bool(periods["band"].astype(bool).all())
     if len(periods) <= MAX_ROWS:
         names = [f" ({band})" for band in periods["band"]] if has_bands else [""] * len(periods)
-        yield "Period", [_span(*span, clock) + name for *span, name in zip(starts, ends, names, strict=True)]
+        yield "Period", [_span(a, b, clock) + name for a, b, name in zip(starts, ends, names, strict=True)]
     if has_bands:
         yield "Band", periods["band"].tolist()
     if periods["price"].nunique() <= MAX_ROWS // 4:

@@ -52,6 +52,11 @@ def percent(share: float) -> str:
     return f"{share * 100:z.2g}%" if size < 1 else f"{share:,.1%}".replace(".0%", "%")
 
 
+def sentence(message: str) -> str:
+    """A message from a method, to stand by itself."""
+    return message[:1].upper() + message[1:] + ("" if message.endswith((".", "?")) else ".")
+
+
 def count(amount: int, noun: str) -> str:
     return f"{amount:,} {noun}{'' if amount == 1 else 's'}"
 
@@ -98,11 +103,16 @@ def difference(cost: float, reference: float, currency: str = "") -> str:
     return f"{money(abs(cost - reference), currency)}{share} {'less' if cost < reference else 'more'}"
 
 
+def relative_to(cost: float, reference: float, currency: str = "") -> str:
+    """As in "120.00 EUR (8.5%) less than" or "the same as"."""
+    change = difference(cost, reference, currency)
+    return f"{change} {'as' if change == 'the same' else 'than'}"
+
+
 def saving(cost: float, baseline_cost: float, rule: str, currency: str = "") -> str:
     """The saving and what it is measured against. `rule` is a key of `BASELINES`."""
-    change = difference(cost, baseline_cost, currency)
     return (
-        f"It costs {change} {'as' if change == 'the same' else 'than'} the baseline of "
+        f"It costs {relative_to(cost, baseline_cost, currency)} the baseline of "
         f"{money(baseline_cost, currency)} ({BASELINES[rule]})."
     )
 

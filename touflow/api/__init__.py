@@ -1,0 +1,1 @@
+"""The public functions, one command a module. They print nothing and return `touflow.results`."""

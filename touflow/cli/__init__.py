@@ -1,0 +1,41 @@
+"""The command line: it parses, calls the public API and prints.
+
+Commands import the API only when they run, so that `--help` loads nothing heavy.
+"""
+
+import io
+import sys
+
+from touflow.cli.app import app
+
+BAD_INPUT = 2
+OWN_FAULT = 3
+INTERRUPTED = 130
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Runs a command and exits with its status."""
+    for stream in (sys.stdout, sys.stderr):
+        # A name that the terminal's encoding lacks is spelt out rather than fatal.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    try:
+        app(arguments, prog_name="touflow")
+    except KeyboardInterrupt:
+        sys.exit(INTERRUPTED)
+    except Exception as error:
+        sys.exit(_explained(error))
+
+
+def _explained(error: Exception) -> int:
+    """Prints an expected error's one message and gives the exit status. Any other error is a bug."""
+    from scheduler.model import InputError
+    from touflow.cli.terminal import fail
+    from touflow.errors import VerificationError
+
+    if not isinstance(error, InputError | VerificationError | OSError | MemoryError):
+        raise error
+    fail(
+        "out of memory; use a smaller scenario or free some" if isinstance(error, MemoryError) else str(error)
+    )
+    return OWN_FAULT if isinstance(error, VerificationError) else BAD_INPUT

@@ -1,0 +1,48 @@
+"""The tree of commands."""
+
+from typing import Annotated
+
+import typer
+
+from touflow.cli.commands import audit, compare, prices, replay, solve, starters, study, tradeoff
+
+app = typer.Typer(
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["--help", "-h"]},
+    epilog="Start with 'touflow demo'. Exit status: 0 fine, 1 the plan is infeasible or none was found, "
+    "2 bad input.",
+)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        from touflow import __version__
+
+        typer.echo(f"touflow {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def touflow(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Cheapest timetables for two machines under electricity prices that change with the hour."""
+
+
+for command in (
+    solve.solve,
+    audit.audit,
+    replay.replay,
+    compare.compare,
+    tradeoff.tradeoff,
+    prices.prices,
+    starters.demo,
+    starters.init,
+    starters.generate,
+):
+    app.command()(command)
+app.add_typer(study.app, name="study")

@@ -1,0 +1,29 @@
+"""How every command that has a result ends."""
+
+from collections.abc import Callable
+from typing import Protocol
+
+import typer
+
+from touflow.cli.outputs import Outputs
+from touflow.cli.terminal import print_json
+from touflow.results.units import Json
+
+NOT_FEASIBLE = 1
+
+
+class Result(Protocol):
+    def to_dict(self) -> Json: ...
+
+
+def conclude(
+    result: Result, show: Callable[[], None], outputs: Outputs, *, as_json: bool, is_fine: bool
+) -> None:
+    """Prints the result for a program or a person, says what was written, and sets the exit status."""
+    if as_json:
+        print_json(result.to_dict())
+    else:
+        show()
+    outputs.close()
+    if not is_fine:
+        raise typer.Exit(NOT_FEASIBLE)

@@ -1,0 +1,89 @@
+"""Plans side by side."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING
+
+import sim
+from scenarios.files import FilePath, atomic_write
+from touflow.results.audit import Audit, json_measures, json_violations
+from touflow.results.risk import Risk
+from touflow.results.units import Json, json_context, json_rows, user_frame
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Comparison:
+    """Every difference is a plan's cost less that of the first plan.
+
+    `audits`, `risks` and `chance_cheaper` are keyed by the plans' names. The last two are empty without
+    runs; `chance_cheaper` is the share of runs in which a plan cost less than the first, with the same luck.
+    """
+
+    def __init__(self, internal: sim.Comparison, risks: Sequence[Risk]) -> None:
+        self.internal = internal
+        self._problem = internal.audits[0].problem
+        self.audits = dict(zip(internal.names, map(Audit, internal.audits), strict=True))
+        self.risks = dict(zip(internal.names, risks, strict=False))
+        self.chance_cheaper = {
+            name: risk.internal.chance_cheaper_than(risks[0].internal) for name, risk in self.risks.items()
+        }
+        self.feasible = all(audit.feasible for audit in internal.audits)
+        self.warnings = self._problem.warnings
+
+    def __repr__(self) -> str:
+        return f"Comparison({self.audits})"
+
+    @cached_property
+    def totals(self) -> DataFrame:
+        """A row for each plan."""
+        return user_frame(self.internal.totals, self._problem.clock)
+
+    @cached_property
+    def by_job(self) -> DataFrame:
+        """Each plan's cost and difference by job, with the costs that belong to no job."""
+        return user_frame(self.internal.by_job, self._problem.clock)
+
+    @cached_property
+    def by_period(self) -> DataFrame:
+        """Each plan's cost and difference by price period, with the demand charges."""
+        return user_frame(self.internal.by_period, self._problem.clock)
+
+    def to_dict(self) -> Json:
+        """What `touflow compare --json` prints."""
+        reference, clock = self.internal.audits[0], self._problem.clock
+        plans = [
+            {
+                "name": name,
+                "feasible": audit.feasible,
+                "violations": json_violations(audit),
+                **json_measures(audit),
+                "difference": audit.cost - reference.cost,
+                "risk": self.risks[name].to_dict() if self.risks else None,
+                "chance_cheaper": self.chance_cheaper.get(name),
+            }
+            for name, audit in zip(self.internal.names, self.internal.audits, strict=True)
+        ]
+        return {
+            "feasible": self.feasible,
+            "plans": plans,
+            **json_context(self._problem, self.warnings),
+            "by_job": json_rows(self.internal.by_job, clock),
+            "by_period": json_rows(self.internal.by_period, clock),
+        }
+
+    def write_plot(self, path: FilePath) -> None:
+        """Writes the plans' figure as PNG, SVG or PDF."""
+        from touflow.plots import comparison_figure, save_figure
+
+        save_figure(comparison_figure(self.internal), path)
+
+    def write_report(self, path: FilePath) -> None:
+        """Writes one self-contained HTML page."""
+        from touflow.report import comparison_page
+
+        risks = [risk.internal for risk in self.risks.values()]
+        atomic_write(path, comparison_page(self.internal, risks=risks, warnings=self.warnings))

@@ -1,0 +1,63 @@
+"""A scenario that has been read and checked."""
+
+from __future__ import annotations
+
+from functools import cached_property
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from scheduler.model import Problem
+from scheduler.rules import longest_makespan, shortest_makespan
+from touflow.results.units import Time, user_frame, user_time
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+
+class Scenario:
+    """Hand it to any function in place of a path, and its `files` are not read again."""
+
+    def __init__(self, internal: Problem, files: tuple[Path, ...]) -> None:
+        self.internal = internal
+        self.files = files
+        self.name = internal.name
+        self.machines = tuple(machine.name for machine in internal.machines)
+        self.time_unit = internal.clock.unit
+        self.currency = internal.tariff.currency
+        self.start: Time = user_time(0, internal.clock)
+        self.end: Time = user_time(internal.horizon, internal.clock)
+        self.horizon: float = internal.clock.number(internal.horizon)
+        self.warnings = internal.warnings
+
+    def __repr__(self) -> str:
+        return (
+            f"Scenario(name={self.name!r}, jobs={len(self.internal.jobs)}, from {self.start} to {self.end})"
+        )
+
+    @cached_property
+    def jobs(self) -> DataFrame:
+        """The columns of a jobs table, so a changed copy can go into another scenario."""
+        from pandas import DataFrame
+
+        rows = [
+            (job.id, job.duration[0], job.power[0], job.duration[1], job.power[1], job.release, job.due)
+            for job in self.internal.jobs
+        ]
+        columns = ["job", "duration_1", "power_1", "duration_2", "power_2", "release", "due"]
+        return user_frame(DataFrame(rows, columns=columns), self.internal.clock)
+
+    @property
+    def shortest_makespan(self) -> float:
+        """Of Johnson's order, without calendars or release times."""
+        return self.internal.clock.number(
+            shortest_makespan(np.array([job.duration for job in self.internal.jobs]))
+        )
+
+    @property
+    def longest_makespan(self) -> float:
+        """Of the worst order with everything as early as possible, without calendars or release times."""
+        return self.internal.clock.number(
+            longest_makespan(np.array([job.duration for job in self.internal.jobs]))
+        )

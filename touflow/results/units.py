@@ -1,0 +1,76 @@
+"""From milliseconds to the user's units: numbers in `time_unit` or, for times in clock time, date-times."""
+
+from __future__ import annotations
+
+from datetime import datetime
+from typing import TYPE_CHECKING, Any
+
+from scheduler.model import TIME_UNITS, Clock, Operation, Problem
+from sim import DURATION_COLUMNS, TIME_COLUMNS
+
+if TYPE_CHECKING:
+    from collections.abc import Iterable
+
+    from pandas import DataFrame
+
+Time = float | datetime
+Json = dict[str, Any]
+
+# A makespan is a length even in clock time, so that plans can be compared and averaged by it.
+_LENGTHS = {*DURATION_COLUMNS, "makespan", "duration_1", "duration_2"}
+_MOMENTS = {*TIME_COLUMNS, "release"} - _LENGTHS
+
+
+def user_time(time: int, clock: Clock) -> Time:
+    return clock.number(time) if clock.start is None else clock.moment(time)
+
+
+def user_frame(table: DataFrame, clock: Clock) -> DataFrame:
+    """A table in milliseconds, with its times and durations converted."""
+    import pandas as pd
+
+    converted = table.copy()
+    for name in (_LENGTHS | _MOMENTS).intersection(table.columns):
+        milliseconds = table[name].astype(float)
+        if name in _LENGTHS or clock.start is None:
+            converted[name] = milliseconds / TIME_UNITS[clock.unit]
+        else:
+            since_epoch = table[name].astype("Int64") + round(clock.start.timestamp() * 1000)
+            converted[name] = pd.to_datetime(since_epoch, unit="ms", utc=True).dt.tz_convert(
+                clock.start.tzinfo
+            )
+    return converted
+
+
+def json_value(name: str, value: Any, clock: Clock) -> Any:
+    if value is None:
+        return None
+    if name in _MOMENTS:
+        return clock.stamp(value)
+    return clock.number(value) if name in _LENGTHS else value
+
+
+def plain_rows(table: DataFrame) -> list[Json]:
+    """A table's rows as plain values, with None for a gap."""
+    cells = table.astype(object).where(table.notna(), None)
+    return [dict(zip(table.columns, row, strict=True)) for row in cells.to_numpy().tolist()]
+
+
+def json_rows(table: DataFrame, clock: Clock) -> list[Json]:
+    """A table in milliseconds as JSON holds it."""
+    rows, timed = plain_rows(table), (_LENGTHS | _MOMENTS).intersection(table.columns)
+    for row in rows:
+        row.update({name: json_value(name, row[name], clock) for name in timed})
+    return rows
+
+
+def json_plan(operations: Iterable[Operation], clock: Clock) -> list[Json]:
+    return [
+        {"job": job, "machine": machine, "start": clock.stamp(start), "end": clock.stamp(end)}
+        for job, machine, start, end in operations
+    ]
+
+
+def json_context(problem: Problem, warnings: Iterable[str]) -> Json:
+    """The keys that say how to read the others."""
+    return {"currency": problem.tariff.currency, "time_unit": problem.clock.unit, "warnings": list(warnings)}
