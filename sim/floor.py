@@ -54,10 +54,9 @@ class Station(simpy.Resource):
     def renew(self) -> None:
         self.work_until_failure, self.repair_time = next(self._breakdowns)
 
-    def wait_for_turn(self, place: int) -> Story:
-        if place > self._called:
-            self._waiting[place] = self._env.event()
-            yield self._waiting[place]
+    def turn_of(self, place: int) -> simpy.Event | None:
+        """What to wait for, unless everything ahead of this place has had the machine already."""
+        return self._waiting.setdefault(place, self._env.event()) if place > self._called else None
 
     def call_next(self) -> None:
         self._called += 1
@@ -106,59 +105,66 @@ class Floor:
 
     def arrivals(self) -> Story:
         for route in self.dispatch.routes:
-            yield from self.wait_until(route.arrival)
+            if wait := self.until(route.arrival):
+                yield wait
             self.env.process(self.job(route))
 
     def rule_breakers(self) -> Story:
         """Starts the work that a broken plan puts where its machine or its job is not free."""
         for step in self.dispatch.forced:
-            yield from self.wait_until(step.start)
-            self.env.process(self.work(step))
+            if wait := self.until(step.start):
+                yield wait
+            self.env.process(self.work(step, self.stations[step.machine], step.start))
 
     def job(self, route: Route) -> Story:
         """At each machine a job waits for its planned time, its turn, the machine and an open stretch."""
         for step in route.steps:
             station = self.stations[step.machine]
-            yield from self.wait_until(step.start)
-            yield from station.wait_for_turn(self.dispatch.place[step.number])
-            with station.request() as machine_is_free:
-                yield machine_is_free
-                station.call_next()
-                yield from self.wait_until(station.calendar.earliest_start(self.now, step.length))
-                yield from self.work(step)
+            if planned_time := self.until(step.start):
+                yield planned_time
+            if turn := station.turn_of(self.dispatch.place[step.number]):
+                yield turn
+            request = station.request()
+            if not request.triggered:
+                yield request
+            station.call_next()
+            start = station.calendar.earliest_start(self.now, step.length)
+            if opening := self.until(start):
+                yield opening
+            yield from self.work(step, station, start)
+            station.release(request)
 
-    def work(self, step: Step) -> Story:
+    def work(self, step: Step, station: Station, now: int) -> Story:
         """Draws power until the step is done, except while its machine is broken or closed."""
-        station, work_left = self.stations[step.machine], self.lengths[step.number]
-        self.note("start", step)
+        work_left = self.lengths[step.number]
+        self.log.append((now, "start", step.number))
         while True:
-            since = self.now
-            burst = min(work_left, station.work_until_failure, station.calendar.next_closing(since) - since)
-            self.meter.switch_on(since, step)
+            burst = min(work_left, station.work_until_failure, station.calendar.next_closing(now) - now)
+            self.meter.switch_on(now, step)
             yield self.env.timeout(burst)
-            self.meter.switch_off(since + burst, step, since)
+            self.meter.switch_off(now + burst, step, since=now)
             work_left -= burst
             station.work_until_failure -= burst
             if not work_left:
                 break
             yield from self.stoppage(step, station)
-        self.note("end", step)
+            now = self.now
+        self.log.append((now + burst, "end", step.number))
         self.steps_left -= 1
 
     def stoppage(self, step: Step, station: Station) -> Story:
         if station.work_until_failure:
-            self.note("pause", step)
+            self.log.append((self.now, "pause", step.number))
         else:
-            self.note("failure", step)
+            self.log.append((self.now, "failure", step.number))
             yield self.env.timeout(station.repair_time)
             station.renew()
-            self.note("repair", step)
-        yield from self.wait_until(station.calendar.earliest_start(self.now, 1))
-        self.note("resume", step)
+            self.log.append((self.now, "repair", step.number))
+        if opening := self.until(station.calendar.earliest_start(self.now, 1)):
+            yield opening
+        self.log.append((self.now, "resume", step.number))
 
-    def wait_until(self, time: int) -> Story:
-        if (wait := time - self.env.now) > 0:
-            yield self.env.timeout(wait)
-
-    def note(self, event: str, step: Step) -> None:
-        self.log.append((self.now, event, step.number))
+    def until(self, time: int) -> simpy.Event | None:
+        """What to wait for, unless that time has come. Events cost time, so none is made for nothing."""
+        delay = time - self.env.now
+        return self.env.timeout(delay) if delay > 0 else None

@@ -24,7 +24,8 @@ class Precedence:
     """Nodes are the numbers of steps. A route arc joins a job's two steps, and a machine arc joins
     neighbours on a machine. An arc's `length` is that of the step it leads to.
 
-    Route arcs lead only from the first machine to the second, so no plan makes a cycle.
+    Route arcs lead only from the first machine to the second, so no plan makes a cycle, and the order in
+    which the nodes are added is a topological one.
     """
 
     def __init__(self, plan: Plan) -> None:
@@ -44,13 +45,14 @@ class Precedence:
     def arcs(self, kind: str) -> Iterator[tuple[Step, Step]]:
         """The "route" or "machine" arcs between steps, machine by machine in order of start."""
         steps = self._plan.steps
-        for before, after, arc in self.graph.edges(data=True):
-            if arc["kind"] == kind and before != SOURCE:
-                yield steps[before], steps[after]
+        for before, successors in self.graph.adjacency():
+            for after, arc in successors.items():
+                if arc["kind"] == kind and before != SOURCE:
+                    yield steps[before], steps[after]
 
     def critical_path(self) -> list[Step]:
         """The chain of steps with the most work. With these job orders no plan is shorter than it."""
-        path = nx.dag_longest_path(self.graph, weight="length")
+        path = nx.dag_longest_path(self.graph, weight="length", topo_order=self.graph)
         return [self._plan.steps[number] for number in path if number != SOURCE]
 
     def slack(self) -> dict[int, Slack]:
@@ -58,7 +60,7 @@ class Precedence:
         problem, steps = self._plan.problem, self._plan.steps
         calendars = [Calendar(machine.closed) for machine in problem.machines]
         slack: dict[int, Slack] = {}
-        for number in reversed([node for node in nx.topological_sort(self.graph) if node != SOURCE]):
+        for number in reversed([node for node in self.graph if node != SOURCE]):
             step = steps[number]
             due, calendar = problem.jobs[step.job].due, calendars[step.machine]
             deadline = problem.horizon if due is None else min(due, problem.horizon)

@@ -1,7 +1,6 @@
 """A broken rule."""
 
-from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, NamedTuple
 
 Kind = Literal[
     "precedence",
@@ -18,8 +17,7 @@ Kind = Literal[
 ]
 
 
-@dataclass(frozen=True, slots=True)
-class Violation:
+class Violation(NamedTuple):
     """`start` and `end` are the times of the row at fault, or None where it is missing.
 
     `size` is the length of time by which the rule is broken, and `other_job` the job it clashes with.

@@ -3,6 +3,7 @@
 from sim.checks.rows import row_violations
 from sim.checks.sequence import sequence_violations
 from sim.checks.windows import window_violations
+from sim.checks.wording import Wording
 from sim.precedence import Precedence
 from sim.steps import Plan
 from sim.violation import Violation
@@ -10,9 +11,10 @@ from sim.violation import Violation
 
 def find_violations(plan: Plan, precedence: Precedence, *, actual: bool) -> tuple[Violation, ...]:
     """In order of time, with missing operations first. With `actual`, the written durations are facts."""
+    say = Wording(plan.problem.clock)
     found = [
-        *row_violations(plan, actual=actual),
-        *sequence_violations(plan, precedence),
-        *window_violations(plan),
+        *row_violations(plan, say, actual=actual),
+        *sequence_violations(plan, say, precedence),
+        *window_violations(plan, say),
     ]
     return tuple(sorted(found, key=lambda violation: (violation.start is not None, violation.start or 0)))

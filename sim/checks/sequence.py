@@ -3,30 +3,29 @@
 from bisect import bisect_left
 from collections.abc import Iterator
 
-from sim.checks.wording import violation
+from sim.checks.wording import Wording
 from sim.precedence import Precedence
 from sim.steps import Plan, Step
 from sim.violation import Violation
 
 
-def sequence_violations(plan: Plan, precedence: Precedence) -> Iterator[Violation]:
+def sequence_violations(plan: Plan, say: Wording, precedence: Precedence) -> Iterator[Violation]:
     routes = list(precedence.arcs("route"))
-    yield from _early_second_steps(plan, routes)
-    yield from _overlaps(plan, precedence)
-    yield from _changes_of_order(plan, routes)
+    yield from _early_second_steps(plan, say, routes)
+    yield from _overlaps(plan, say, precedence)
+    yield from _changes_of_order(plan, say, routes)
 
 
-def _early_second_steps(plan: Plan, routes: list[tuple[Step, Step]]) -> Iterator[Violation]:
-    clock, machine = plan.problem.clock, plan.problem.machines[0].name
+def _early_second_steps(plan: Plan, say: Wording, routes: list[tuple[Step, Step]]) -> Iterator[Violation]:
+    machine = plan.problem.machines[0].name
     for first, second in routes:
         if (size := first.end - second.start) > 0:
-            fault = f"starts {clock.duration_text(size)} before the job ends on {machine!r}"
-            yield violation("precedence", plan.operation(second), clock, size, fault)
+            fault = f"starts {say.duration(size)} before the job ends on {machine!r}"
+            yield say.violation("precedence", plan.operation(second), size, fault)
 
 
-def _overlaps(plan: Plan, precedence: Precedence) -> Iterator[Violation]:
+def _overlaps(plan: Plan, say: Wording, precedence: Precedence) -> Iterator[Violation]:
     """Names a step once, with the earlier step that holds the machine longest, and not once for each pair."""
-    clock = plan.problem.clock
     holders: dict[int, Step] = {}
     for before, step in precedence.arcs("machine"):
         holder = holders.setdefault(step.machine, before)
@@ -34,15 +33,18 @@ def _overlaps(plan: Plan, precedence: Precedence) -> Iterator[Violation]:
             holder = holders[step.machine] = before
         if (size := min(holder.end, step.end) - step.start) > 0:
             other = plan.problem.jobs[holder.job].id
-            fault = f"overlaps job {other!r} for {clock.duration_text(size)}"
-            yield violation("overlap", plan.operation(step), clock, size, fault, other)
+            fault = f"overlaps job {other!r} for {say.duration(size)}"
+            yield say.violation("overlap", plan.operation(step), size, fault, other)
 
 
-def _changes_of_order(plan: Plan, routes: list[tuple[Step, Step]]) -> Iterator[Violation]:
+def _changes_of_order(plan: Plan, say: Wording, routes: list[tuple[Step, Step]]) -> Iterator[Violation]:
     """Names the fewest jobs that must move for both machines to have one order."""
     seconds = [second for _, second in routes]
-    in_order = _longest_rising([step.number for step in seconds])
-    clock, machine = plan.problem.clock, plan.problem.machines[0].name
+    numbers = [step.number for step in seconds]
+    if numbers == sorted(numbers):
+        return
+    in_order = _longest_rising(numbers)
+    machine = plan.problem.machines[0].name
     for position in sorted(set(range(len(seconds))).difference(in_order)):
         step, following = seconds[position], bisect_left(in_order, position)
         # It clashes with one of its two neighbours among the jobs in order, or it would be one of them.
@@ -52,7 +54,7 @@ def _changes_of_order(plan: Plan, routes: list[tuple[Step, Step]]) -> Iterator[V
             other, here, there = seconds[in_order[following]], "after", "before"
         other_job = plan.problem.jobs[other.job].id
         fault = f"runs {here} job {other_job!r}, but {there} it on {machine!r}; keep one job order"
-        yield violation("order", plan.operation(step), clock, abs(step.start - other.start), fault, other_job)
+        yield say.violation("order", plan.operation(step), abs(step.start - other.start), fault, other_job)
 
 
 def _longest_rising(values: list[int]) -> list[int]:
