@@ -48,8 +48,8 @@ def solve_greedy(shop: Shop, options: Options) -> Result:
             return Result("unknown", "greedy", message=message)
         partial = whole
         notes.append(
-            f"greedy reached the time limit with {len(left):,} of {shop.size:,} jobs left, and put them in the "
-            "cheapest idle time all at once; a longer limit lets it place each in turn"
+            f"greedy reached the time limit with {len(left):,} of {shop.size:,} jobs left, and put them "
+            "in the cheapest idle time all at once; a longer limit lets it place each in turn"
         )
     if names := nonlinear_charges(shop.problem.tariff):
         notes.append(f"greedy's choices do not weigh {names}, though the cost includes them")
@@ -91,7 +91,7 @@ def _fill_periods(bench: Workbench, partial: Partial) -> Iterator[Partial]:
 
 
 def _place_in_bulk(bench: Workbench, partial: Partial, jobs: Ints) -> Partial | None:
-    """Pours the jobs into the first machine's idle time, cheapest first, then makes the whole plan feasible."""
+    """Pours the jobs into the first machine's idle time, cheapest first, then makes the plan feasible."""
     idle_from, idle_to = (times[0] for times in bench.gaps(partial))
     cuts = np.unique(np.concatenate([bench.edges, idle_from, idle_to]))
     begins, lengths = cuts[:-1], np.diff(cuts)

@@ -41,7 +41,7 @@ class Workbench:
 
     def unplaced(self, partial: Partial, jobs: Ints) -> Ints:
         """Those of `jobs` that have work to do and no place yet."""
-        is_left = self.shop.duration.any(axis=1)
+        is_left = self.shop.duration.sum(axis=1) > 0
         is_left[partial.order] = False
         return jobs[is_left[jobs]]
 

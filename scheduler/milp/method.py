@@ -24,11 +24,11 @@ _BUILD_SHARE = 0.5
 _PROOF_TOLERANCE = 1e-7
 # Times round up from here. HiGHS often gives exact halves, which noise would send either way.
 _ROUNDING_POINT = 0.618
-_STOPS = {
-    "time limit": "milp reached the time limit",
-    "interrupted": "milp was interrupted",
-    "failed": "HiGHS stopped on a numerical fault",
-}
+
+
+def _stop_text(ending: Ending) -> str:
+    stops = {"time limit": "milp reached the time limit", "interrupted": "milp was interrupted"}
+    return stops.get(ending, "HiGHS stopped on a numerical fault")
 
 
 class _Run:
@@ -110,7 +110,7 @@ class _Run:
                     "HiGHS proved that no order fits the shifts and the release and due times; relax one"
                 )
                 return Result("infeasible", "milp", message=message)
-            message = f"{_STOPS.get(ending, _STOPS['failed'])} with no plan. One may still exist; try the method auto"
+            message = f"{_stop_text(ending)} with no plan. One may still exist; try the method auto"
             return Result("unknown", "milp", lower_bound=bound, message=message)
         timetable = self.shop.timetable(self.starts)
         if (
@@ -137,7 +137,7 @@ class _Run:
                 else "HiGHS's bound fell short"
             )
         else:
-            stop = _STOPS.get(ending, _STOPS["failed"])
+            stop = _stop_text(ending)
         if self.search is None:
             stop += " before the model was built"
         return f"{stop}; the plan is its heuristic start, from {self.source}" if self.source else stop

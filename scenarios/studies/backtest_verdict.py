@@ -1,0 +1,57 @@
+"""A backtest's answer in words, with what it takes for granted."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import pandas as pd
+
+# Fewer weeks than this leave out a part of the year.
+_MOST_OF_A_YEAR = 48
+_BASELINE_ORDERS = {"johnson": "Johnson's order", "due": "the order of the due times"}
+
+
+def verdict(summary: dict[str, Any], weeks: pd.DataFrame, *, has_demand_charges: bool) -> str:
+    if not summary["weeks"]:
+        reasons = [message for message in weeks["message"].dropna() if message]
+        reason = (
+            reasons[0] if reasons else "neither Johnson's order nor that of the due times keeps every rule"
+        )
+        return f"No week has both a plan and a baseline, so there is no saving to report: {reason}."
+    return " ".join([*_findings(summary, weeks, has_demand_charges), *_caveats(summary)])
+
+
+def _findings(summary: dict[str, Any], weeks: pd.DataFrame, has_demand_charges: bool) -> Iterator[str]:
+    def money(name: str) -> str:
+        decimals = 0 if abs(summary["yearly_saving"]) >= 1000 else 2
+        return f"{summary[name]:z,.{decimals}f} {summary['currency']}".rstrip()
+
+    share = "" if summary["saving_share"] is None else f" ({summary['saving_share']:z.1%})"
+    orders = " or ".join(_BASELINE_ORDERS[rule] for rule in weeks["baseline_rule"].dropna().unique())
+    yield (
+        f"Planning with {summary['method']} would save {money('yearly_saving')} a year{share} on a "
+        f"baseline of {money('yearly_baseline_cost')} ({orders}, everything as early as possible)."
+    )
+    if summary["weeks"] > 1:
+        yield (
+            f"The 95% confidence interval is {money('yearly_saving_low')} to {money('yearly_saving_high')}. "
+            f"Over {summary['weeks']} weeks, a week's saving on energy ran from {money('weekly_min')} to "
+            f"{money('weekly_max')}, with a median of {money('weekly_p50')}."
+        )
+    if has_demand_charges:
+        yield (
+            f"Demand charges make up {money('yearly_demand_saving')} of the yearly saving; each month pays "
+            "once, on the highest peak of its weeks, and the interval does not cover them."
+        )
+
+
+def _caveats(summary: dict[str, Any]) -> Iterator[str]:
+    if left_out := summary["weeks_left_out"]:
+        total = summary["weeks"] + left_out
+        yield f"Left out for want of prices, a plan or a baseline: {left_out} of {total} weeks."
+    if (covered := summary["weeks"] * summary["weeks_apart"]) < _MOST_OF_A_YEAR:
+        yield f"The year is scaled up from {covered} of its 52 weeks, so other seasons may differ widely."
+    rhythm = "every week" if summary["weeks_apart"] == 1 else f"every {summary['weeks_apart']} weeks"
+    yield (
+        f"The same jobs are taken to run once {rhythm}, and all prices are taken as known in advance. "
+        "Day-ahead prices are not, so a real saving on them will be smaller."
+    )

@@ -1,0 +1,90 @@
+import pandas as pd
+import pytest
+
+from scenarios import generate
+from scenarios.executor import Executor
+from scenarios.studies import backtest
+from scheduler.model import InputError
+
+WEEKS_IN_A_YEAR = 365.25 / 7
+
+
+class InProcess(Executor):
+    def run(self, tasks, **_):
+        return super().run(tasks, head_start=600)
+
+
+def run(scenario, **settings):
+    return backtest(scenario, **{"method": "greedy", "executor": InProcess()} | settings)
+
+
+@pytest.fixture
+def scenario(tmp_path):
+    """Six weeks across a clock change. In week w a kWh costs w / 10, but nothing from 12:00 to 16:00."""
+    hours = pd.date_range("2025-03-03", "2025-04-14", freq="h", tz="Europe/Berlin", inclusive="left")
+    week = hours.isocalendar().week.to_numpy(dtype=int) - 9
+    price = week / 10 * ((hours.hour < 12) | (hours.hour >= 16))
+    lines = [f"{hour.isoformat()},{value}" for hour, value in zip(hours, price, strict=True)]
+    (tmp_path / "prices.csv").write_text("\n".join(["start,price (EUR/kWh)", *lines]))
+    return {
+        "timezone": "Europe/Berlin",
+        "start": "2025-03-10T00:00",
+        "end": "2025-03-17T00:00",
+        "tariff": {"file": str(tmp_path / "prices.csv")},
+        "jobs": [{"id": "J", "duration": [1, 1], "power": [50, 50]}],
+    }
+
+
+def test_each_week_is_planned_at_its_own_prices(scenario, tmp_path):
+    result = run(scenario, out=tmp_path / "weeks.csv")
+    weeks = pd.read_csv(tmp_path / "weeks.csv")
+    assert list(weeks["saving"]) == pytest.approx([10, 20, 30, 40, 50, 60])
+    assert list(weeks["start"][3:5]) == ["2025-03-24T00:00:00+01:00", "2025-03-31T00:00:00+02:00"]
+    summary = result.summary
+    assert summary["yearly_saving"] == pytest.approx(35 * WEEKS_IN_A_YEAR)
+    assert summary["yearly_saving_low"] < summary["yearly_saving"] < summary["yearly_saving_high"]
+    assert (summary["weekly_min"], summary["weekly_max"], summary["saving_share"]) == pytest.approx(
+        (10, 60, 1)
+    )
+    for words in ("1,826 EUR a year", "known in advance", "scaled up from 6 of its 52 weeks"):
+        assert words in result.verdict
+    assert run(scenario, out=tmp_path / "weeks.csv").resumed == 6
+
+
+def test_a_week_with_a_missing_price_is_left_out_and_counted(scenario, tmp_path):
+    prices = tmp_path / "prices.csv"
+    prices.write_text(prices.read_text().replace("2025-04-08T03:00:00+02:00,0.6\n", ""))
+    result = run(scenario)
+    assert list(result.weeks["status"]) == ["feasible"] * 5 + ["skipped"]
+    assert "2025-04-08T03:00" in result.weeks["message"].iloc[-1]
+    assert result.summary["yearly_saving"] == pytest.approx(30 * WEEKS_IN_A_YEAR)
+    assert "1 of 6 weeks" in result.verdict
+
+
+def test_long_horizons_do_not_overlap(scenario):
+    result = run(scenario | {"end": "2025-03-24T00:00"})
+    assert list(result.weeks["saving"]) == pytest.approx([10, 30, 50])
+    assert result.summary["yearly_saving"] == pytest.approx(30 * WEEKS_IN_A_YEAR / 2)
+
+
+def test_a_month_pays_its_demand_charge_once(scenario):
+    scenario["tariff"] |= {"demand_charge": 10, "prior_peak": 20}
+    summary = run(scenario).summary
+    assert summary["yearly_baseline_cost"] == pytest.approx(35 * WEEKS_IN_A_YEAR + 12 * 10 * (50 - 20))
+    assert summary["yearly_demand_saving"] == pytest.approx(0)
+
+
+def test_without_any_plan_there_is_no_figure(scenario):
+    scenario["jobs"][0]["duration"] = [100, 100]
+    result = run(scenario)
+    assert result.summary["yearly_saving"] is None
+    assert "shortest makespan" in result.verdict
+
+
+def test_what_cannot_be_slid_is_refused(scenario):
+    with pytest.raises(InputError, match="price file"):
+        run(generate(3, 2))
+    with pytest.raises(InputError, match="in no week"):
+        run(scenario | {"end": "2025-09-01T00:00"})
+    with pytest.raises(InputError, match="unknown method"):
+        run(scenario, method="simplex")
