@@ -14,17 +14,16 @@ if TYPE_CHECKING:
 MAX_ROWS = 32
 
 
-def _span(start: int, end: int, clock: Clock) -> str:
-    return f"{wording.moment(start, clock)} to {wording.moment(end, clock)}"
-
-
 def _groupings(periods: DataFrame, clock: Clock) -> Iterator[tuple[str, list[str]]]:
     """Ways to label the periods, the most telling first. Periods with one label are added up."""
     starts, ends = periods["start"].tolist(), periods["end"].tolist()
     has_bands = "band" in periods and bool(periods["band"].astype(bool).all())
     if len(periods) <= MAX_ROWS:
         names = [f" ({band})" for band in periods["band"]] if has_bands else [""] * len(periods)
-        yield "Period", [_span(a, b, clock) + name for a, b, name in zip(starts, ends, names, strict=True)]
+        yield (
+            "Period",
+            [wording.span(a, b, clock) + name for a, b, name in zip(starts, ends, names, strict=True)],
+        )
     if has_bands:
         yield "Band", periods["band"].tolist()
     if periods["price"].nunique() <= MAX_ROWS // 4:
@@ -39,7 +38,7 @@ def _even_blocks(periods: DataFrame, clock: Clock) -> list[str]:
     starts, ends = periods["start"].tolist(), periods["end"].tolist()
     size = -(-len(starts) // (MAX_ROWS // 2))
     blocks = [(first, min(first + size, len(starts))) for first in range(0, len(starts), size)]
-    return [label for a, b in blocks for label in [_span(starts[a], ends[b - 1], clock)] * (b - a)]
+    return [label for a, b in blocks for label in [wording.span(starts[a], ends[b - 1], clock)] * (b - a)]
 
 
 def group_labels(periods: DataFrame, clock: Clock) -> tuple[str, list[str]]:

@@ -2,6 +2,7 @@
 
 import math
 import unicodedata
+from collections.abc import Iterable
 
 from scheduler.model import HOUR, MINUTE, SECOND, Clock, Problem, Result
 
@@ -40,6 +41,13 @@ def money(amount: float, currency: str = "", *, signed: bool = False) -> str:
 def price(per_kwh: float) -> str:
     """A price per kWh, to the hundredth of a unit per MWh and without needless zeros."""
     return number(per_kwh, 5).rstrip("0").rstrip(".")
+
+
+def prices(values: Iterable[float]) -> list[str]:
+    """Prices with the same number of decimals, to line up in a column."""
+    per_kwh = list(values)
+    decimals = max((len(price(value).partition(".")[2]) for value in per_kwh), default=0)
+    return [number(value, decimals) for value in per_kwh]
 
 
 def percent(share: float) -> str:
@@ -81,12 +89,26 @@ def moment(time: float, clock: Clock) -> str:
     return f"{text} {local.tzname()}" if is_repeated else text
 
 
+def span(start: int, end: int, clock: Clock) -> str:
+    """As in "Mon 5 May 06:00 to 14:00" or "0 to 8 h"."""
+    first, last = moment(start, clock), moment(end, clock)
+    if clock.start is None:
+        return f"{first.removesuffix(f' {clock.unit}')} to {last}"
+    if clock.moment(start).date() == clock.moment(end).date():
+        last = last.split(" ", 3)[-1]
+    return f"{first} to {last}"
+
+
+def estimate(time: float, clock: Clock) -> float:
+    """A mean or a percentile of times, whose seconds would be noise in clock time."""
+    return time if clock.start is None else round(time / MINUTE) * MINUTE
+
+
 def horizon(problem: Problem) -> str:
     clock = problem.clock
     if clock.start is None:
         return f"horizon {duration(problem.horizon, clock)}"
-    end = f"{moment(problem.horizon, clock)} {clock.moment(problem.horizon).year}"
-    return f"{moment(0, clock)} to {end} ({clock.start.tzinfo})"
+    return f"{span(0, problem.horizon, clock)} ({clock.start.year}, {clock.start.tzinfo})"
 
 
 def verdict(violations: int) -> str:
@@ -97,7 +119,9 @@ def verdict(violations: int) -> str:
 
 def difference(cost: float, reference: float, currency: str = "") -> str:
     """As in "120.00 EUR (8.5%) less". A share is given only where both costs are positive."""
-    if not round(cost - reference, 2):
+    # Rounding first makes the three amounts add up as printed.
+    cost, reference = round(cost, 2), round(reference, 2)
+    if cost == reference:
         return "the same"
     share = f" ({percent(abs(cost - reference) / reference)})" if min(cost, reference) > 0 else ""
     return f"{money(abs(cost - reference), currency)}{share} {'less' if cost < reference else 'more'}"

@@ -20,7 +20,7 @@ from touflow.results.scenario import Scenario
 from touflow.results.solution import Solution
 from touflow.results.units import Time
 
-MODEL_SUFFIXES = (".lp", ".mps")
+_MODEL_SUFFIXES = (".lp", ".mps")
 
 
 def solve(
@@ -73,8 +73,8 @@ def write_model(
     from scheduler.milp import model_text
 
     suffix = Path(path).suffix.lower()
-    if suffix not in MODEL_SUFFIXES:
-        raise InputError(f"{path}: the name must end in {' or '.join(MODEL_SUFFIXES)}")
+    if suffix not in _MODEL_SUFFIXES:
+        raise InputError(f"{path}: the name must end in {' or '.join(_MODEL_SUFFIXES)}")
     problem = _with_carbon_price(read(scenario), carbon_price).internal
     shop = Shop.of(problem, _freeze_of(freeze, until, problem))
     atomic_write(path, model_text(shop, "lp" if suffix == ".lp" else "mps"))
@@ -101,7 +101,6 @@ def _scope(options: Options) -> str:
     """The plans that a bound or a proof covers, in words that follow "no plan"."""
     limits = {
         "in this job order": options.keep_order,
-        "with this margin": options.margin,
         "that keeps the frozen work": options.freeze,
     }
     return " ".join(words for words, option in limits.items() if option is not None)

@@ -27,7 +27,10 @@ def _show_version(asked: bool) -> None:
 @app.callback()
 def touflow(
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+        bool,
+        typer.Option(
+            "--version", metavar="", callback=_show_version, is_eager=True, help="Show the version."
+        ),
     ] = False,
 ) -> None:
     """Cheapest timetables for two machines under electricity prices that change with the hour."""

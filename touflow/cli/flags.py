@@ -11,14 +11,14 @@ READING = "Reading tables, only where a message asks for it"
 DISTURBANCES = "Disturbances"
 
 
-def flag(name: str, metavar: str | None, text: str, panel: str | None = None) -> Any:
+def flag(name: str, metavar: str, text: str, panel: str | None = None) -> Any:
     return Option(name, metavar=metavar, help=text, rich_help_panel=panel)
 
 
 ScenarioPath = Annotated[Path, Argument(metavar="SCENARIO", help="A scenario in TOML or JSON.")]
 PlanPath = Annotated[Path, Argument(metavar="PLAN", help="CSV or XLSX with job, machine, start and end.")]
 
-AsJson = Annotated[bool, flag("--json", None, "Print one JSON object and nothing else.", OUTPUT)]
+AsJson = Annotated[bool, flag("--json", "", "Print one JSON object and nothing else.", OUTPUT)]
 Report = Annotated[Path | None, flag("--report", "HTML", "Write a self-contained page.", OUTPUT)]
 Plot = Annotated[Path | None, flag("--plot", "FILE", "Save the main figure as PNG, SVG or PDF.", OUTPUT)]
 PlanOut = Annotated[Path | None, flag("--out", "PLAN", "Write the plan as CSV or XLSX.", OUTPUT)]

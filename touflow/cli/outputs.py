@@ -9,21 +9,18 @@ from pathlib import Path
 from scenarios import check_table_path
 from scenarios.files import check_writable
 from scheduler.model import InputError
+from touflow.cli.progress import busy
 from touflow.cli.terminal import note
 from touflow.results.folders import make_folder
 from touflow.results.tradeoff import PLAN_FILE
 
-Check = Callable[[Path], None]
 Writer = Callable[[Path], None]
 
 
-def _ending_in(*suffixes: str) -> Check:
-    def check(path: Path) -> None:
-        if path.suffix.lower() not in suffixes:
-            raise InputError(f"{path}: the name must end in {' or '.join(suffixes)}")
-        check_writable(path)
-
-    return check
+def _check_report(path: Path) -> None:
+    if path.suffix.lower() not in (".html", ".htm"):
+        raise InputError(f"{path}: a report's name must end in .html")
+    check_writable(path)
 
 
 def _check_plot(path: Path) -> None:
@@ -37,13 +34,12 @@ def _check_plans_folder(folder: Path) -> None:
     check_writable(folder / PLAN_FILE.format(1))
 
 
-_CHECKS: dict[str, Check] = {
+_CHECKS: dict[str, Callable[[Path], None]] = {
     "plan": check_table_path,
     "events": check_table_path,
     "plans": _check_plans_folder,
-    "report": _ending_in(".html", ".htm"),
+    "report": _check_report,
     "plot": _check_plot,
-    "model": _ending_in(".lp", ".mps"),
 }
 
 
@@ -62,13 +58,13 @@ def refuse_overwriting(inputs: Iterable[Path | None], outputs: Iterable[Path | N
 
 
 class Outputs:
-    """The files that a command was asked for, by kind: plan, plans, events, report, plot or model."""
+    """The files that a command was asked for, by kind: plan, plans, events, report or plot."""
 
     def __init__(self, inputs: Iterable[Path | None], **paths: Path | None) -> None:
         self._paths = {kind: path for kind, path in paths.items() if path is not None}
         self.saved: dict[str, Path] = {}
         self._failures: list[str] = []
-        self.lost: set[str] = set()
+        self.has_lost_one = False
         refuse_overwriting(inputs, self._paths.values())
         for kind, path in self._paths.items():
             _CHECKS[kind](path)
@@ -79,7 +75,8 @@ class Outputs:
             if (path := self._paths.get(kind)) is None:
                 continue
             try:
-                writer(path)
+                with busy(f"writing the {kind}"):
+                    writer(path)
                 self.saved[kind] = path
             except InputError as error:
                 self._failures.append(f"{error}.{self._rescue(kind, writer, path)}")
@@ -89,7 +86,7 @@ class Outputs:
             spare = Path(tempfile.mkdtemp(prefix="touflow-"), path.name)
             writer(spare)
             return f" Any old file is untouched, and the new one is saved as {spare}"
-        self.lost.add(kind)
+        self.has_lost_one = True
         return " Any old file is untouched"
 
     def close(self) -> None:

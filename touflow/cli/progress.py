@@ -62,6 +62,14 @@ def searching(hint: str = "") -> Iterator[Callable[[Progress], None]]:
 
 
 @contextmanager
+def busy(doing: str) -> Iterator[None]:
+    display = _display()
+    display.add_task(doing)
+    with display:
+        yield
+
+
+@contextmanager
 def counting(what: str) -> Iterator[Callable[[int, int], None]]:
     """Shows how many of the runs or tasks are done."""
     display = _display(bars.BarColumn(), bars.MofNCompleteColumn(), bars.TimeRemainingColumn())

@@ -2,11 +2,12 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
 
+import touflow
 from scheduler.model import InputError
+from touflow.cli.settings import flag_name, settings_as_flags
 
-_NEEDED = ("jobs", "prices", "start", "end")
+_NEEDED = ("jobs", "prices", "start", "end", "timezone")
 # Each flag's key in the scenario: at the top level, for the jobs table and under [tariff].
 _TOP = {name: name for name in ("start", "end", "timezone", "time_unit")}
 _JOBS = {"jobs": "file", "jobs_sheet": "sheet"}
@@ -16,24 +17,21 @@ _TARIFF = {
     "prices_timezone": "timezone",
     **{name: name for name in ("column", "unit", "labels")},
 }
+_FLAG_OF_SETTING = {"sheet": "--jobs-sheet or --prices-sheet", "timezone": "--prices-timezone"}
 
 
-def _flag(name: str) -> str:
-    return f"--{name.replace('_', '-')}"
-
-
-def scenario_source(
+def read_scenario(
     scenario: Path | None, values: Mapping[str, object], spelling: Mapping[str, object]
-) -> Path | dict[str, Any]:
-    """The scenario file or, without one, the mapping that the flags stand for."""
+) -> touflow.Scenario:
+    """The scenario file or, without one, the scenario that the flags stand for."""
     if scenario is not None:
         if values:
             raise InputError(
-                f"{_flag(next(iter(values)))} is for planning without a scenario file; "
+                f"{flag_name(next(iter(values)))} is for planning without a scenario file; "
                 f"leave it out and set it in {scenario}"
             )
-        return scenario
-    if missing := [_flag(name) for name in _NEEDED if name not in values]:
+        return touflow.read(scenario)
+    if missing := [flag_name(name) for name in _NEEDED if name not in values]:
         lacking = f" ({', '.join(missing)} missing)" if values else ""
         raise InputError(
             f"give a scenario file, or --jobs, --prices, --start, --end and --timezone{lacking}; "
@@ -43,4 +41,5 @@ def scenario_source(
     def section(keys: Mapping[str, str]) -> dict[str, object]:
         return {key: values[name] for name, key in keys.items() if name in values}
 
-    return {**section(_TOP), **spelling, "jobs": section(_JOBS), "tariff": section(_TARIFF)}
+    with settings_as_flags(_FLAG_OF_SETTING):
+        return touflow.read({**section(_TOP), **spelling, "jobs": section(_JOBS), "tariff": section(_TARIFF)})

@@ -12,10 +12,10 @@ def audit(
     scenario: flags.ScenarioPath,
     plan: flags.PlanPath,
     actual: Annotated[
-        bool, flag("--actual", None, "The file is a log of what ran: its durations are facts.")
+        bool, flag("--actual", "", "The file is a log of what ran: its durations are facts.")
     ] = False,
     potential: Annotated[
-        bool, flag("--potential", None, "Also search for what re-timing and re-planning would save.")
+        bool, flag("--potential", "", "Also search for what re-timing and re-planning would save.")
     ] = False,
     report: flags.Report = None,
     plot: flags.Plot = None,

@@ -15,7 +15,7 @@ def compare(
     plans: Annotated[
         list[Path], Argument(metavar="PLAN PLAN...", help="Two or more; the first is the reference.")
     ],
-    actual: Annotated[bool, flag("--actual", None, "The last file is a log of what really ran.")] = False,
+    actual: Annotated[bool, flag("--actual", "", "The last file is a log of what really ran.")] = False,
     report: flags.Report = None,
     plot: flags.Plot = None,
     as_json: flags.AsJson = False,

@@ -1,5 +1,6 @@
 """touflow prices"""
 
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated
 
@@ -25,13 +26,15 @@ def prices(
     encoding: flags.Encoding = None,
 ) -> None:
     """Show the prices as they were understood: zone, unit, resolution, range and level."""
+    from touflow.cli.settings import settings_as_flags
     from touflow.cli.terminal import print_json, warn
     from touflow.cli.views.prices import show_prices
 
     settings = given(column=column, unit=unit, labels=labels, timezone=timezone, sheet=sheet)
-    result = touflow.prices(
-        source, **settings, **given(date_order=date_order, decimal=decimal, encoding=encoding)
-    )
+    settings |= given(date_order=date_order, decimal=decimal, encoding=encoding)
+    is_scenario = source.suffix.lower() in (".toml", ".json")
+    with nullcontext() if is_scenario else settings_as_flags({}):
+        result = touflow.prices(source, **settings)
     warn(result.warnings)
     if as_json:
         print_json(result.to_dict())

@@ -76,8 +76,8 @@ def solve(
     """Find the cheapest timetable, and say how close to the best possible it is."""
     from touflow.cli.outputs import Outputs
     from touflow.cli.progress import searching
-    from touflow.cli.simple_case import scenario_source
-    from touflow.cli.terminal import warn
+    from touflow.cli.simple_case import read_scenario
+    from touflow.cli.terminal import note, warn
 
     spelling = given(date_order=date_order, decimal=decimal, encoding=encoding)
     simple_case = given(
@@ -85,10 +85,8 @@ def solve(
     )
     simple_case |= given(column=column, unit=unit, labels=labels, prices_timezone=prices_timezone)
     simple_case |= given(prices_sheet=prices_sheet, jobs_sheet=jobs_sheet)
-    problem = touflow.read(scenario_source(scenario, simple_case, spelling))
-    outputs = Outputs(
-        [*problem.files, keep_order, freeze], plan=out, report=report, plot=plot, model=write_model
-    )
+    problem = read_scenario(scenario, simple_case, spelling)
+    outputs = Outputs([*problem.files, keep_order, freeze], plan=out, report=report, plot=plot)
     warn(problem.warnings)
 
     settings = spelling | given(sheet=sheet)
@@ -99,6 +97,7 @@ def solve(
     }
     if write_model is not None:
         touflow.write_model(problem, write_model, **terms)
+        note(f"Wrote the model to {write_model}")
     with searching("Ctrl-C keeps the best so far" if method == "auto" else "") as on_progress:
         solution = touflow.solve(
             problem,
@@ -124,6 +123,6 @@ def deliver(solution: touflow.Solution, outputs: Outputs, *, as_json: bool) -> N
         outputs.write(plan=solution.write_plan, plot=solution.write_plot)
     outputs.write(report=solution.write_report)
     show = partial(
-        show_solution, solution, plan_is_saved="plan" in outputs.saved, plan_is_lost="plan" in outputs.lost
+        show_solution, solution, plan_is_saved="plan" in outputs.saved, disk_is_full=outputs.has_lost_one
     )
     conclude(solution, show, outputs, as_json=as_json, is_fine=has_plan)

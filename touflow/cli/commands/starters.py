@@ -70,7 +70,7 @@ def generate(
     out: Annotated[
         Path | None, flag("--out", "FILE", "Write JSON or TOML instead of printing.", OUTPUT)
     ] = None,
-    as_json: Annotated[bool, flag("--json", None, "Print the scenario even with --out.", OUTPUT)] = False,
+    as_json: Annotated[bool, flag("--json", "", "Print the scenario even with --out.", OUTPUT)] = False,
 ) -> None:
     """Make a random scenario from a seed."""
     from touflow.cli.terminal import note, print_json

@@ -35,13 +35,16 @@ def show_no_plan(status: Status, message: str) -> None:
 def show_periods(audit: sim.Audit) -> None:
     currency = audit.problem.tariff.currency
     heading, totals = period_totals(audit.periods, audit.problem.clock)
-    price = "Price" if set(totals["price"].round(9)) <= set(audit.periods["price"].round(9)) else "Mean price"
+    is_exact = set(totals["price"].round(9)) <= set(audit.periods["price"].round(9))
     print_table(
-        [heading, f"{price} per kWh", "kWh", with_unit("Cost", currency)],
-        [
-            (label, wording.price(price), number(kwh, 1), number(cost))
-            for label, price, kwh, cost in totals.itertuples(index=False)
-        ],
+        [heading, "Price" if is_exact else "Mean price", "kWh", with_unit("Cost", currency)],
+        zip(
+            totals["label"],
+            wording.prices(totals["price"]),
+            [number(kwh, 1) for kwh in totals["energy_kwh"]],
+            map(number, totals["cost"]),
+            strict=True,
+        ),
     )
 
 
@@ -54,22 +57,25 @@ def _peak_text(peak: sim.Peak, problem: Problem) -> str:
 
 
 def _charge_text(peak: sim.Peak, problem: Problem) -> str:
-    prior = f", with {number(peak.prior_peak, 1)} kW already paid for" if peak.prior_peak else ""
-    return (
-        f"{peak.charge}: {money(peak.cost, problem.tariff.currency)} for {_peak_text(peak, problem)}{prior}"
-    )
+    name = f"{peak.charge}: " if len(problem.tariff.demand_charges) > 1 else ""
+    prior = f"; {number(peak.prior_peak, 1)} kW were already paid for" if peak.prior_peak else ""
+    return f"{name}{money(peak.cost, problem.tariff.currency)} for {_peak_text(peak, problem)}{prior}"
+
+
+def _demand_facts(audit: sim.Audit) -> list[tuple[str, str]]:
+    dearest = sorted(audit.peaks, key=lambda peak: -peak.cost)
+    lines = [_charge_text(peak, audit.problem) for peak in dearest[:_MAX_PEAKS]]
+    if rest := dearest[_MAX_PEAKS:]:
+        lines.append(f"and {count(len(rest), 'more charge')}")
+    if len(dearest) > 1:
+        lines.insert(0, f"{money(audit.demand_cost, audit.problem.tariff.currency)} in all")
+    return [("" if index else "Demand", line) for index, line in enumerate(lines)]
 
 
 def show_bill(audit: sim.Audit, extra: dict[str, str] | None = None) -> None:
     problem, currency = audit.problem, audit.problem.tariff.currency
     facts = [("Energy", f"{money(audit.energy_cost, currency)} for {number(audit.energy_kwh, 1)} kWh")]
-    if problem.tariff.demand_charges:
-        dearest = sorted(audit.peaks, key=lambda peak: -peak.cost)
-        lines = [_charge_text(peak, problem) for peak in dearest[:_MAX_PEAKS]]
-        lines += (
-            [f"and {count(len(dearest) - _MAX_PEAKS, 'more charge')}"] if len(dearest) > _MAX_PEAKS else []
-        )
-        facts += [("" if index else "Demand", line) for index, line in enumerate(lines)]
+    facts += _demand_facts(audit)
     if not any(peak.start == audit.peak.start for peak in audit.peaks):
         facts.append(("Peak", _peak_text(audit.peak, problem)))
     if audit.fixed_cost:

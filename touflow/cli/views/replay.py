@@ -17,7 +17,8 @@ from touflow.cli.views.parts import (
     with_unit,
 )
 from touflow.results.replay import Replay
-from touflow.wording import count, moment, number, percent
+from touflow.results.units import plain_rows
+from touflow.wording import count, estimate, moment, number, percent
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -28,12 +29,20 @@ _DELAYS_SHOWN = 5
 
 
 def _show_events(events: DataFrame, clock: Clock) -> None:
-    shown = events.head(MAX_LISTED).fillna({"job": "", "machine": ""})
+    """The first of a long log's rows would be price changes alone, so only work is shown then."""
+    shown = events if len(events) <= MAX_LISTED else events[events["job"].notna()].head(MAX_LISTED)
     rows = [
-        (moment(time, clock), event, job, machine, wording.price(price), number(load, 1))
-        for time, event, job, machine, price, load in shown.itertuples(index=False)
+        (
+            moment(row["time"], clock),
+            row["event"],
+            row["job"] or "",
+            row["machine"] or "",
+            price,
+            number(row["load_kw"], 1),
+        )
+        for row, price in zip(plain_rows(shown), wording.prices(shown["price"]), strict=True)
     ]
-    print_table(["Time", "Event", "Job", "Machine", "Price per kWh", "Load (kW)"], rows, text_columns=4)
+    print_table(["Time", "Event", "Job", "Machine", "Price", "Load (kW)"], rows, text_columns=4)
     if rest := len(events) - len(shown):
         say(f"... and {count(rest, 'more event')}; --events events.csv saves them all.", "dim")
 
@@ -49,7 +58,7 @@ def _show_delays(risk: sim.Risk, audit: sim.Audit) -> None:
             (
                 f"{row['job']} on {row['machine']}",
                 moment(row["start"], clock),
-                wording.duration(row["mean_delay"], clock),
+                wording.duration(estimate(row["mean_delay"], clock), clock),
                 number(row["delay_cost"], signed=True),
             )
             for row in costly
@@ -59,11 +68,11 @@ def _show_delays(risk: sim.Risk, audit: sim.Audit) -> None:
 
 
 def _show_distributions(risk: sim.Risk, audit: sim.Audit) -> None:
-    problem = audit.problem
+    problem, clock = audit.problem, audit.problem.clock
     columns = [
         [number(cost) for cost in (audit.cost, *risk.cost)],
         [number(kw, 1) for kw in (audit.peak_kw, *risk.peak_kw)],
-        [moment(time, problem.clock) for time in (audit.makespan, *risk.makespan)],
+        [moment(time, clock) for time in (audit.makespan, *(estimate(t, clock) for t in risk.makespan))],
     ]
     print_table(
         [count(risk.runs, "run"), with_unit("Cost", problem.tariff.currency), "Peak (kW)", "Finish"],

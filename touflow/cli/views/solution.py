@@ -21,7 +21,7 @@ def _show_plan(audit: sim.Audit, *, in_full: bool) -> None:
         say(f"... and {wording.count(rest, 'more operation')}; --out plan.csv saves them all.", "dim")
 
 
-def show_solution(solution: Solution, *, plan_is_saved: bool, plan_is_lost: bool) -> None:
+def show_solution(solution: Solution, *, plan_is_saved: bool, disk_is_full: bool) -> None:
     problem = solution.scenario.internal
     show_title(problem)
     if solution.audit is None:
@@ -29,7 +29,7 @@ def show_solution(solution: Solution, *, plan_is_saved: bool, plan_is_lost: bool
         return
     audit, currency = solution.audit.internal, problem.tariff.currency
     if not plan_is_saved:
-        _show_plan(audit, in_full=plan_is_lost)
+        _show_plan(audit, in_full=disk_is_full)
     show_periods(audit)
     facts = {"Method": f"{solution.method}, {solution.runtime_s:.1f} s; checked by replaying the plan"}
     if problem.carbon_price and solution.objective is not None:
