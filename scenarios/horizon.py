@@ -5,7 +5,7 @@ from datetime import datetime, tzinfo
 from typing import Self
 from zoneinfo import ZoneInfo
 
-from scenarios.messages import quoted
+from scenarios.messages import located, quoted
 from scenarios.section import Section, as_text, one_of
 from scenarios.values.dates import date_order, midnight
 from scenarios.values.numbers import is_number
@@ -90,7 +90,7 @@ def _clock(section: Section, order: str | None) -> Clock:
 
 
 def read_horizon(section: Section, order: str | None) -> Horizon:
-    with section.located():
+    with located(section.place):
         order = order or date_order(section.values.get(key) for key in ("start", "end"))
     clock = _clock(section, order)
     if clock.start is None or section.choice("end", "horizon") == "horizon":

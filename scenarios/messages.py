@@ -17,6 +17,10 @@ def quoted(value: object) -> str:
     return repr(text) if isinstance(value, str) or not text.isprintable() else text
 
 
+def is_not(value: object, what: str) -> str:
+    return "the value is missing" if value is None or value == "" else f"{quoted(value)} is not {what}"
+
+
 def listed(values: Iterable[object]) -> str:
     items = list(values)
     more = f" and {len(items) - _LONGEST_LIST:,} more" if len(items) > _LONGEST_LIST else ""

@@ -138,7 +138,7 @@ class ScenarioFile:
         return range(inside[0], inside[-1] + 1) if inside else range(0)
 
     def problem(self, weeks: int = 0) -> Problem:
-        """The problem, moved by whole weeks of local time. Release times, due times and downtime move along."""
+        """The problem so many local weeks later. Release times, due times and downtime move along."""
         horizon, warnings = self._horizon.moved(weeks), list(self._warnings)
         shift = horizon.origin - self._horizon.origin
 
@@ -184,5 +184,5 @@ class ScenarioFile:
 
 
 def read_scenario(source: ScenarioSource) -> Problem:
-    """The problem in a TOML or JSON file, or in a mapping of the same keys, where a table may be a DataFrame."""
+    """The problem in a TOML or JSON file, or in a mapping, where a table may also be a DataFrame."""
     return ScenarioFile(source).problem()

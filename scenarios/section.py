@@ -1,11 +1,10 @@
 """One table of keys in a scenario, read with errors that say where the fault is."""
 
 from collections.abc import Callable, Collection, Iterator, Mapping
-from contextlib import AbstractContextManager
 from typing import Any, TypeVar
 
 from scenarios.files import check_keys
-from scenarios.messages import located, quoted
+from scenarios.messages import quoted
 from scheduler.model import InputError
 
 T = TypeVar("T")
@@ -55,9 +54,6 @@ class Section:
     def error(self, message: str) -> InputError:
         return InputError(f"{self.place}: {message}")
 
-    def located(self) -> AbstractContextManager[None]:
-        return located(self.place)
-
     def raw(self, key: str) -> Any:
         if key not in self:
             raise self.error(f"{key!r} is missing; add it")
@@ -80,9 +76,6 @@ class Section:
             found = f"{' and '.join(given)} are given together" if given else "a key is missing"
             raise self.error(f"{found}; give exactly one of {', '.join(keys)}")
         return given[0]
-
-    def child(self, key: str, known: Collection[str]) -> "Section":
-        return Section(self.raw(key), known, f"{self.place}, {key}")
 
     def children(self, key: str, known: Collection[str], limit: int) -> Iterator["Section"]:
         """The tables in a list, numbered from 1 in messages."""

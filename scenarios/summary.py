@@ -142,7 +142,7 @@ def _of_file(source: TableData, settings: Mapping[str, object]) -> PriceSummary:
 
 
 def describe_prices(source: "ScenarioSource | TableData", **settings: object) -> PriceSummary:
-    """Describes a scenario's prices, or a bare price table's, for which `settings` are the keys of [tariff]."""
+    """A scenario's prices, or a bare price table's, whose `settings` are the keys of [tariff]."""
     suffix = Path(source).suffix.lower() if isinstance(source, str | os.PathLike) else ""
     if not isinstance(source, Mapping) and suffix not in (".toml", ".json"):
         return _of_file(source, settings)

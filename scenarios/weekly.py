@@ -132,7 +132,9 @@ class Calendar:
         """Edges from 0 to the horizon's reach, and between them the pattern in force, or -1."""
         if horizon.length > MAX_CALENDAR_DAYS * DAY:
             years = MAX_CALENDAR_DAYS // 366
-            raise InputError(f"weekly hours are laid out for a limit of {years} years; shorten the horizon")
+            raise InputError(
+                f"weekly hours are laid out up to the limit of {years} years; shorten the horizon"
+            )
         days = np.arange(horizon.wall(0) // DAY - 2, horizon.wall(horizon.reach) // DAY + 2)
         walls, winners = self._on_wall_clock(days)
         starts, chosen = [], []

@@ -12,17 +12,17 @@ from scheduler.model import HOUR, MINUTE
 
 _DURATION = vocabulary(
     "duration durations dur time times runtime p t length dauer zeit bearbeitungszeit laufzeit prozesszeit "
-    "bearbeitungsdauer duree temps duracion tiempo durata tempo duracao duur tijd bewerkingstijd czas doba tid "
-    "varighet kesto время длительность"
+    "bearbeitungsdauer duree temps duracion tiempo durata tempo duracao duur tijd bewerkingstijd czas doba "
+    "tid varighet kesto время длительность"
 )
 _POWER = vocabulary(
     "power load demand draw q leistung leistungsaufnahme last puissance potencia potenza vermogen moc prikon "
     "vykon effekt teho мощность"
 )
 _FILLERS = vocabulary(
-    "machine maschine maquina macchina maszyna maskin mach stage step op operation station no nr on in of at the "
-    "auf an der en de sur di processing process proc run running cycle average avg mean rated electric "
-    "electrical decimal hh mm ss"
+    "machine maschine maquina macchina maszyna maskin mach stage step op operation station no nr on in of "
+    "at the auf an der en de sur di processing process proc run running cycle average avg mean rated "
+    "electric electrical decimal hh mm ss"
 )
 # These mark a column that only looks like a machine's, such as "setup time".
 _OTHER_THINGS = vocabulary(
@@ -36,9 +36,10 @@ _LIMIT_WORDS = {
         "vrijgave vroegste beschikbaar notbefore"
     ),
     "due": vocabulary(
-        "due duedate deadline latest delivery termin liefertermin lieferdatum endtermin fallig faellig falligkeit "
-        "faelligkeit falligkeitsdatum frist spatestes spatestens echeance delai livraison vencimiento entrega "
-        "limite scadenza consegna prazo leverdatum uiterste finishby needby neededby requiredby срок"
+        "due duedate deadline latest delivery termin liefertermin lieferdatum endtermin fallig faellig "
+        "falligkeit faelligkeit falligkeitsdatum frist spatestes spatestens echeance delai livraison "
+        "vencimiento entrega limite scadenza consegna prazo leverdatum uiterste finishby needby neededby "
+        "requiredby срок"
     ),
 }
 _NOT_A_LIMIT = vocabulary("start address status note notes qty quantity number no by")

@@ -26,8 +26,10 @@ def _job(entry: Section, horizon: Horizon) -> Job:
     duration = entry.require("duration", lambda pair: _pair(pair, lambda v: parse_duration(v, horizon.clock)))
     power = entry.require("power", lambda pair: _pair(pair, parse_power))
     release, due = entry.get("release", horizon.time), entry.get("due", horizon.time)
-    with entry.located():
+    try:
         return Job(name, duration, power, release, due)
+    except InputError as error:
+        raise entry.error(str(error)) from None
 
 
 def inline_jobs(scenario: Section, horizon: Horizon) -> list[Job]:

@@ -149,12 +149,14 @@ def _warnings(table: Table, columns: dict[str, Column], jobs: list[Job], horizon
     if table.guessed_encoding and (odd := next((job.id for job in jobs if not job.id.isascii()), None)):
         remedy = table.settings.remedy("encoding", ["cp1250"])
         notes.append(
-            f"it is not UTF-8 and was read as {table.guessed_encoding}; if {quoted(odd)} looks wrong, {remedy} or the like"
+            f"it is not UTF-8 and was read as {table.guessed_encoding}; if {quoted(odd)} looks wrong, "
+            f"{remedy} or the like"
         )
     dues = [job.due for job in jobs if job.due is not None]
     if dues and horizon.clock.start and not any(horizon.wall(due) % DAY for due in set(dues)):
         notes.append(
-            "the due dates have no time of day, so each job must end before that day starts; add times to allow more"
+            "the due dates have no time of day, so each job must end before that day starts; add times to "
+            "allow more"
         )
     if "due" not in columns:
         used = {column.index for column in columns.values()}

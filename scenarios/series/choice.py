@@ -53,7 +53,8 @@ def named_column(table: Table, name: str) -> Column:
             return matches[0]
         if matches:
             raise table.error(
-                f"{quoted(name)} fits the columns {listed(c.header for c in matches)}; give more of the header"
+                f"{quoted(name)} fits the columns {listed(c.header for c in matches)}; give more of the "
+                "header"
             )
     raise table.lacks(quoted(name), "use one of these")
 
@@ -65,7 +66,8 @@ def rows_where(table: Table, wanted: Mapping[str, str]) -> Table:
         table = table.keeping(text.casefold() == value.casefold() for text in texts)
         if not table.rows:
             raise table.error(
-                f"no row has {quoted(value)} in {quoted(column.header)}; use one of {listed(dict.fromkeys(texts))}"
+                f"no row has {quoted(value)} in {quoted(column.header)}; use one of "
+                f"{listed(dict.fromkeys(texts))}"
             )
     return table
 

@@ -72,7 +72,8 @@ def _unit(section: Section, column: Column, quantity: Quantity, source: Source) 
     if not (unit := given or stated):
         remedy = table.settings.remedy("unit", quantity.usual_units)
         raise table.error(
-            f"the column {quoted(column.header)} does not state the unit of the {quantity.name}; {remedy}, or as fits"
+            f"the column {quoted(column.header)} does not state the unit of the {quantity.name}; {remedy}, "
+            "or as fits"
         )
     return unit
 
@@ -111,7 +112,8 @@ def _clock_timeline(
     offsets = {stamp.offset for stamp in marks.stamps}
     if zone is None and (None in offsets or marks.length):
         raise table.error(
-            f"the file does not name its zone; {table.settings.remedy('timezone', ['Europe/Berlin', 'UTC'])}, or as fits"
+            "the file does not name its zone; "
+            f"{table.settings.remedy('timezone', ['Europe/Berlin', 'UTC'])}, or as fits"
         )
     if len(offsets) == 1 and not marks.length and (offset := offsets.pop()) is not None:
         zone = fixed_zone(offset)

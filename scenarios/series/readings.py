@@ -71,6 +71,7 @@ class Readings:
                 f"{cause}: a gap inside the horizon lasts until {resumes}; fill it or move the horizon"
             )
         return InputError(
-            f"{cause}: the values cover {text(int(self.starts[0]))} to {text(int(self.ends[-1]))}, but the horizon runs "
-            f"from {text(horizon.origin)} to {text(horizon.origin + horizon.length)}; fill the gap or move the horizon"
+            f"{cause}: the values cover {text(int(self.starts[0]))} to {text(int(self.ends[-1]))}, but the "
+            f"horizon runs from {text(horizon.origin)} to {text(horizon.origin + horizon.length)}; fill the "
+            "gap or move the horizon"
         )

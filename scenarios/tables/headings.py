@@ -9,6 +9,7 @@ from scenarios.limits import MAX_COLUMNS
 from scenarios.tables.grid import Cell, Row, cell_text, filled
 from scenarios.values.durations import DURATION_UNITS
 from scenarios.values.numbers import is_number
+from scenarios.values.stamps import is_stamp
 from scenarios.values.units import KILOWATTS
 from scenarios.values.words import vocabulary, words
 
@@ -93,7 +94,8 @@ def is_summary_label(cell: Cell) -> bool:
 def is_note(row: Row) -> bool:
     """Whether a row is one cell of prose, or a label alone."""
     if len(row) > 1 and row[0] != "" and row[1] != "":
-        return isinstance(row[0], str) and row[0].startswith("# ") and not any(map(is_number, row[1:9]))
+        is_comment = isinstance(row[0], str) and row[0].startswith("# ")
+        return is_comment and not any(is_number(cell) or is_stamp(cell) for cell in row[1:MAX_COLUMNS])
     cells = filled(row)
     if len(cells) != 1 or not isinstance(text := cells[0], str):
         return False

@@ -9,8 +9,9 @@ from scenarios.values.words import words
 from scheduler.model import InputError
 
 _JOB_WORDS = (
-    "job jobs workorder productionorder wo auftrag auftrags fertigungsauftrag order ordre of orden ordine ordem "
-    "commessa commande pedido tache trabajo lavoro opdracht zlecenie zakazka заказ task batch lot los charge"
+    "job jobs workorder productionorder wo auftrag auftrags fertigungsauftrag order ordre of orden ordine "
+    "ordem commessa commande pedido tache trabajo lavoro opdracht zlecenie zakazka заказ task batch lot "
+    "los charge"
 )
 _ID_WORDS = "id no nr number nummer num n numero code ref reference name"
 _LAST_RESORTS = "part item product produkt artikel article teil bezeichnung nom nombre nome naam index"

@@ -3,9 +3,9 @@
 import io
 import re
 import zipfile
-from itertools import pairwise
+from itertools import islice, pairwise
 
-from scenarios.limits import MAX_UNPACKED_BYTES, MEGABYTE
+from scenarios.limits import MAX_ROWS, MAX_UNPACKED_BYTES, MEGABYTE
 from scenarios.tables.grid import check_size
 from scheduler.model import InputError
 
@@ -15,7 +15,9 @@ _MAX_TEXT_BYTES = 4 * MAX_UNPACKED_BYTES
 # Cells that are only formatted end in "/>" and take no room.
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s(?:[^<>]*?\s)?r\s*=\s*["']([A-Za-z]+)(\d+)["'][^<>]*(?<!/)>""")
 _ROW_NUMBER = re.compile(rb"""<(?:\w+:)?row\s(?:[^<>]*?\s)?r\s*=\s*["'](\d+)["'][^<>]*(?<!/)>""")
-_CELL_END = re.compile(rb"</(?:\w+:)?c>")
+_UNNUMBERED_CELL = re.compile(rb"<(?:\w+:)?c(?=[\s/>])(?![^<>]*\sr\s*=)")
+_ANY_COLUMN = re.compile(rb"""\sr\s*=\s*["']([A-Za-z]+)\d""")
+_ROW_END = re.compile(rb"</(?:\w+:)?row>|<(?:\w+:)?row\b[^<>]*/>")
 _DECLARED_STRINGS = re.compile(rb"""uniqueCount\s*=\s*["'](\d+)""")
 _STRING_EDGE = re.compile(rb"</?(?:\w+:)?si\b")
 
@@ -26,15 +28,18 @@ def _column_number(letters: bytes) -> int:
 
 def _check_extent(xml: bytes) -> None:
     """The parser allocates the whole rectangle, so one far cell in a tiny file could fill the memory."""
-    check_size(0, 0, sum(1 for _ in _CELL_END.finditer(xml)))
     letters, rows = set(), {b"0", *_ROW_NUMBER.findall(xml)}
     for cell in _FILLED_CELL.finditer(xml):
         letters.add(cell[1])
         rows.add(cell[2])
-    height, width = (
-        max(int(row.lstrip(b"0")[:12] or 0) for row in rows),
-        max(map(_column_number, letters), default=0),
-    )
+    height = max(int(row.lstrip(b"0")[:12] or 0) for row in rows)
+    width = max(map(_column_number, letters), default=0)
+    if _UNNUMBERED_CELL.search(xml):
+        # Such a cell follows the one before, even one that is only formatted.
+        ends = [0, *(end.end() for end in islice(_ROW_END.finditer(xml), MAX_ROWS + 1)), len(xml)]
+        height += len(ends)
+        width = max(map(_column_number, set(_ANY_COLUMN.findall(xml))), default=0)
+        width += max(sum(1 for _ in _UNNUMBERED_CELL.finditer(xml, *row)) for row in pairwise(ends))
     check_size(height, width, height * width)
 
 

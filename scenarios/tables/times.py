@@ -55,7 +55,7 @@ class TimeReader:
             day = next(days)
             if is_blank(cell):
                 return None
-            if day is None and is_number(cell) and not self._is_day_number(cell, unit):
+            if day is None and not is_stamp(cell) and is_number(cell) and not self._is_day_number(cell, unit):
                 return signed_duration(cell, unit, self.decimal)
             time = self._stamp(cell, day).instant(zone) - zero
             if abs(time) > MAX_HORIZON:

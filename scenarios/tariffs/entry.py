@@ -47,7 +47,8 @@ class TariffEntry:
             charges = (*tariff.demand_charges, *self._own_charges(horizon))
             if charges and horizon.length > MAX_DEMAND_WINDOWS * self.demand_window:
                 raise InputError(
-                    f"the horizon has more than the limit of {MAX_DEMAND_WINDOWS:,} demand windows; shorten it"
+                    f"the horizon has more than the limit of {MAX_DEMAND_WINDOWS:,} demand windows; shorten "
+                    "it"
                 )
             return replace(
                 tariff,
@@ -104,8 +105,9 @@ def _dwarfing_demand(problem: Problem) -> str | None:
     if demand <= _DWARFS * energy:
         return None
     return (
-        f"a whole month's demand charge (roughly {demand:,.0f}) dwarfs this short horizon's energy cost (roughly "
-        f"{energy:,.0f}), and prior_peak is unset; set it to the kW that the site reaches anyway this month, or to 0"
+        f"a whole month's demand charge (roughly {demand:,.0f}) dwarfs this short horizon's energy cost "
+        f"(roughly {energy:,.0f}), and prior_peak is unset; set it to the kW that the site reaches anyway "
+        "this month, or to 0"
     )
 
 
@@ -134,7 +136,8 @@ def read_tariff(section: Section, settings: TableSettings, horizon: Horizon) -> 
         window = (prices.demand_window if isinstance(prices, UrdbRate) else None) or 15 * MINUTE
     if window < MINUTE or DAY % window:
         raise section.error(
-            f'a demand window of {window / MINUTE:g} min does not fit the clock; set demand_window = "30 min" or the like'
+            f'a demand window of {window / MINUTE:g} min does not fit the clock; set demand_window = "30 '
+            'min" or the like'
         )
     currency = section.get("currency", as_text) or prices.currency
     if prices.currency.isupper() and currency.isupper() and currency != prices.currency:

@@ -86,7 +86,7 @@ def _fixed_charge(rate: UrdbRate, horizon: Horizon) -> float:
 
 
 def urdb_tariff(rate: UrdbRate, horizon: Horizon, holidays: frozenset[int], prior_peak: float) -> Tariff:
-    """Holidays follow the weekend schedule. Periods are numbered from 1, as the database's pages show them."""
+    """Holidays follow the weekend schedule. Names count periods from 1; the file counts from 0."""
     edges, periods = _periods_in_force(rate.energy, horizon, holidays)
     first_tiers = np.array([tiers[0].rate for tiers in rate.energy.periods])
     return Tariff(

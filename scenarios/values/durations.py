@@ -3,8 +3,8 @@
 import re
 from datetime import date, datetime, time, timedelta
 
-from scenarios.messages import quoted
-from scenarios.values.numbers import POINT, DecimalMark, is_number, parse_number
+from scenarios.messages import is_not, quoted
+from scenarios.values.numbers import POINT, DecimalMark, number_in, parse_number
 from scenarios.values.words import folded
 from scheduler.model import DAY, HOUR, MAX_HORIZON, MINUTE, SECOND, InputError
 
@@ -70,8 +70,8 @@ def _from_text(text: str, decimal: DecimalMark, colon_unit: int) -> float | None
 def signed_duration(value: object, unit: int, decimal: DecimalMark = POINT, colon_unit: int = HOUR) -> int:
     """Milliseconds. A bare number counts in `unit`, and the 1 of 1:30 in `colon_unit`."""
     exact: float | None
-    if is_number(value):
-        exact = parse_number(value, decimal) * unit
+    if (number := number_in(value, decimal)) is not None:
+        exact = number * unit
     elif isinstance(value, str) and len(value) <= _LONGEST_TEXT:
         text = " ".join(folded(value).split())
         exact = _from_text(text.removeprefix("-"), decimal, colon_unit)
@@ -79,10 +79,9 @@ def signed_duration(value: object, unit: int, decimal: DecimalMark = POINT, colo
     else:
         exact = cell_duration(value)
     if exact is None:
-        found = (
-            "the value is missing" if value is None or value == "" else f"{quoted(value)} is not a duration"
+        raise InputError(
+            f"{is_not(value, 'a duration')}; write a number, or a form such as 1:30, 90 min or 1h30"
         )
-        raise InputError(f"{found}; write a number, or a form such as 1:30, 90 min or 1h30")
     if abs(exact) > MAX_HORIZON:
         years = MAX_HORIZON // (365 * DAY)
         raise InputError(f"{quoted(value)} is beyond the limit of {years} years; check its unit")
@@ -94,7 +93,7 @@ def duration(value: object, unit: int, decimal: DecimalMark = POINT, colon_unit:
     milliseconds = signed_duration(value, unit, decimal, colon_unit)
     if milliseconds > 0:
         return milliseconds
-    number = parse_number(value, decimal) if is_number(value) else milliseconds
+    number = number_in(value, decimal) or milliseconds
     if number < 0:
         raise InputError(f"the duration {quoted(value)} is negative; give zero or more")
     if number > 0:

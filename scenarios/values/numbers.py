@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from numbers import Real
 from typing import Any, NamedTuple
 
-from scenarios.messages import quoted
+from scenarios.messages import is_not, quoted
 from scheduler.model import MAX_MAGNITUDE, InputError
 
 _SIGNS = str.maketrans(
@@ -18,6 +18,8 @@ _NUMERAL = re.compile(r"\d[\d.,]*\d")
 _WITH_UNIT = re.compile(r"([+-]?[\d.,][\d.,' ]*?(?:[eE][+-]?\d+)?) ?([^\W\d_]*)")
 _OTHER_MARK = {".": ",", ",": "."}
 _LONGEST_NUMBER = 60
+# The built-in types come first, since testing for the abstract one is slow.
+_NUMBER_TYPES = (int, float, Real)
 
 
 class UnsettledError(InputError):
@@ -52,7 +54,7 @@ def _shown_mark(numeral: str) -> str | None:
 
 def decimal_marks(cells: Iterable[object]) -> set[str]:
     """The decimal marks that these cells are certain to use."""
-    texts = {cell for cell in cells if isinstance(cell, str) and ":" not in cell}
+    texts = {cell for cell in cells if isinstance(cell, str) and not cell.isdecimal() and ":" not in cell}
     return {mark for text in texts for numeral in _NUMERAL.findall(text) if (mark := _shown_mark(numeral))}
 
 
@@ -79,21 +81,30 @@ def _tidied(text: str) -> str:
     return f"-{text[:-1]}" if text.endswith("-") else text
 
 
-def is_number(value: object) -> bool:
+def _any_number(value: Any, decimal: DecimalMark) -> Any:
     if isinstance(value, str):
-        return _from_text(_tidied(value), _ANY_MARK) is not None
-    return isinstance(value, int | float | Real) and not isinstance(value, bool)
+        plain = value.isdecimal() and len(value) <= _LONGEST_NUMBER
+        return float(value) if plain else _from_text(_tidied(value), decimal)
+    return value if isinstance(value, _NUMBER_TYPES) and not isinstance(value, bool) else None
 
 
-def parse_number(value: object, decimal: DecimalMark = POINT) -> float:
-    """A finite number, from a number or from text."""
-    number: Any = _from_text(_tidied(value), decimal) if isinstance(value, str) else value
-    if isinstance(number, bool) or not isinstance(number, int | float | Real) or number != number:
-        found = "the value is missing" if value is None or value == "" else f"{quoted(value)} is not a number"
-        raise InputError(f"{found}; give a number")
+def is_number(value: object) -> bool:
+    return _any_number(value, _ANY_MARK) is not None
+
+
+def number_in(value: object, decimal: DecimalMark = POINT) -> float | None:
+    """The number that a value is or spells, or None. It must be finite."""
+    if (number := _any_number(value, decimal)) is None or number != number:
+        return None
     if abs(number) > MAX_MAGNITUDE:
         raise InputError(f"{quoted(value)} is beyond the limit of {MAX_MAGNITUDE:g}; give a finite number")
     return float(number)
+
+
+def parse_number(value: object, decimal: DecimalMark = POINT) -> float:
+    if (number := number_in(value, decimal)) is None:
+        raise InputError(f"{is_not(value, 'a number')}; give a number")
+    return number
 
 
 def split_unit(value: object) -> tuple[object, str]:

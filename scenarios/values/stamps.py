@@ -5,7 +5,7 @@ from datetime import date, datetime, tzinfo
 from functools import lru_cache
 from typing import NamedTuple
 
-from scenarios.messages import quoted
+from scenarios.messages import is_not
 from scenarios.values.dates import DATE, midnight, parse_date
 from scenarios.values.durations import MILLISECOND, cell_duration
 from scenarios.values.numbers import DecimalMark, is_number, parse_number
@@ -107,7 +107,4 @@ def parse_stamp(value: object, order: str | None = None) -> Stamp:
         return Stamp(wall_of(value), None if offset is None else offset // MILLISECOND)
     if stamp := stamp_from_number(value):
         return stamp
-    found = (
-        "the time is missing" if value is None or value == "" else f"{quoted(value)} is not a date and time"
-    )
-    raise InputError(f"{found}; write it as 2025-05-31 14:30")
+    raise InputError(f"{is_not(value, 'a date and time')}; write it as 2025-05-31 14:30")

@@ -4,8 +4,8 @@ import re
 from typing import NamedTuple
 
 from scenarios.messages import quoted
-from scenarios.values.numbers import POINT, DecimalMark, parse_number, split_unit
-from scenarios.values.words import folded, words
+from scenarios.values.numbers import POINT, DecimalMark, number_in, parse_number, split_unit
+from scenarios.values.words import folded, split_humps, words
 from scheduler.model import InputError
 
 KILOWATTS = {"w": 1e-3, "watt": 1e-3, "watts": 1e-3, "kw": 1.0, "kilowatt": 1.0, "kilowatts": 1.0, "mw": 1e3}
@@ -19,7 +19,10 @@ _KILOGRAMS = {
     "lb": 0.45359237,
     "lbs": 0.45359237,
 }
-_CODES = "eur usd gbp aud nzd cad chf dkk nok sek isk pln czk huf ron bgn rsd uah try jpy cny krw inr sgd php zar brl mxn"
+_CODES = (
+    "eur usd gbp aud nzd cad chf dkk nok sek isk pln czk huf ron bgn rsd uah try jpy cny krw inr sgd php "
+    "zar brl mxn"
+)
 _CURRENCIES = {
     **{code: code.upper() for code in _CODES.split()},
     "€": "EUR",
@@ -56,7 +59,7 @@ _HUNDREDTHS = {
     "gr": "PLN",
 }
 _TOKEN = re.compile(r"(?:\b(?:us|au?|nz|c|r))?\$|[€£¢¥₹]|[a-z]+")
-_PER_ENERGY = re.compile(r"(?<![a-z])(?:per|pro|par|je)?([km]) ?w ?h(?:r|e|our)?(?![a-z])")
+_ENERGY = re.compile(r"(?<![a-z])(?:per|pro|par|je)?([km]) ?w ?h(?:r|e|our)?(?![a-z])")
 _PER = ("per", "pro", "par", "por", "je")
 _CARBON_MASS = re.compile(
     r"(?<![a-z])(kg|g|tonnes?|t|lbs?)[ _-]*(?:co2[ _-]*(?:eq|e|aq)?)?[ _/.]*(?:per)?[ _]*$"
@@ -74,6 +77,8 @@ class Unit(NamedTuple):
 
 def parse_power(value: object, scale: float = 1.0, decimal: DecimalMark = POINT) -> float:
     """kW from a number, of which one is `scale` kW, or from text such as "1.2 MW"."""
+    if (bare := number_in(value, decimal)) is not None:
+        return bare * scale
     number, unit = split_unit(value)
     if unit and unit.lower() not in KILOWATTS:
         raise InputError(f"{quoted(value)} is not a power; give W, kW or MW")
@@ -84,11 +89,12 @@ def currency_named(text: str) -> str | None:
     return _CURRENCIES.get(folded(text).strip())
 
 
-def _before_energy(text: str) -> tuple[str, str] | None:
-    """The text before a kWh or MWh, and which of the two it is."""
-    plain = folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", text[:300]))
-    match = _PER_ENERGY.search(plain)
-    return (plain[: match.start()], "kWh" if match[1] == "k" else "MWh") if match else None
+def _around_energy(text: str) -> tuple[str, str, str] | None:
+    """The text before a kWh or MWh, which of the two it is, and the text after it."""
+    plain = folded(split_humps(text))
+    if not (match := _ENERGY.search(plain)):
+        return None
+    return plain[: match.start()], "kWh" if match[1] == "k" else "MWh", plain[match.end() :]
 
 
 def _money(tokens: list[str]) -> tuple[str, str, float] | None:
@@ -104,20 +110,26 @@ def _money(tokens: list[str]) -> tuple[str, str, float] | None:
     return None
 
 
+def _last_money(text: str) -> tuple[str, str, float] | None:
+    """In "Price (EUR) incl. VAT" the money is not the last word. A lone c or p counts only there."""
+    tokens = [token for token in _TOKEN.findall(text) if token not in _PER]
+    stops = [
+        stop for stop in range(len(tokens), 0, -1) if stop == len(tokens) or tokens[stop - 1] not in "cp"
+    ]
+    return next(filter(None, (_money(tokens[:stop]) for stop in stops)), None)
+
+
 def price_unit(text: str) -> Unit | None:
-    """The unit in text such as "Price [EUR/MWh]", "p/kWh" or "price_eur_per_mwh"."""
-    if not (parts := _before_energy(text)):
+    """The unit in text such as "Price [EUR/MWh]", "p/kWh", "price_eur_per_mwh" or "Price per kWh (ct)"."""
+    if not (parts := _around_energy(text)):
         return None
-    before, energy = parts
+    before, energy, after = parts
     if before.rstrip()[-1:].isdigit():  # per 100 kWh
         return None
-    tokens = [token for token in _TOKEN.findall(before) if token not in _PER]
-    # In "Price (EUR) incl. VAT per kWh" the money is not the last word.
-    stops = [
-        len(tokens),
-        *(stop for stop in range(len(tokens) - 1, 0, -1) if tokens[stop - 1] not in ("c", "p")),
-    ]
-    if not (money := next((found for stop in stops if stop and (found := _money(tokens[:stop]))), None)):
+    money = _last_money(before)
+    if money is None and before.rstrip(" _").endswith(("/", *_PER)):
+        money = _last_money(_ENERGY.sub("", after))
+    if money is None:
         return None
     name, currency, size = money
     return Unit(
@@ -127,7 +139,7 @@ def price_unit(text: str) -> Unit | None:
 
 def carbon_unit(text: str) -> Unit | None:
     """The unit in text such as "gCO2eq/kWh" or "lb/MWh"."""
-    if not (parts := _before_energy(text)) or not (mass := _CARBON_MASS.search(parts[0])):
+    if not (parts := _around_energy(text)) or not (mass := _CARBON_MASS.search(parts[0])):
         return None
     return Unit(f"{mass[1]}/{parts[1]}", _KILOGRAMS[mass[1]] / _KILOWATT_HOURS[parts[1].lower()])
 

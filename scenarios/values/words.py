@@ -16,9 +16,13 @@ def folded(text: str) -> str:
     return "".join(letter for letter in letters if not unicodedata.combining(letter))
 
 
+def split_humps(header: str) -> str:
+    return _CAMEL_HUMP.sub(" ", header[:_LONGEST_HEADER])
+
+
 def words(text: str) -> list[str]:
     """The words and numbers of a header: "Durée_M1 (min)" gives duree, m, 1, min."""
-    return _WORD.findall(folded(_CAMEL_HUMP.sub(" ", text[:_LONGEST_HEADER])))
+    return _WORD.findall(folded(split_humps(text)))
 
 
 def squeezed(text: str) -> str:
@@ -34,6 +38,7 @@ START_WORDS = vocabulary(
     "fra alku poczatek hb startzeit startdatum starttermin starttime startdate starttijd intervalstarttime"
 )
 END_WORDS = vocabulary(
-    "end ends ending finish finished stop completion to until till bis ende fin hasta fine fim tot eind einde "
-    "slut loppu koniec he endzeit enddatum endtermin endtime enddate eindtijd intervalendtime hourending"
+    "end ends ending finish finished stop completion to until till bis ende fin hasta fine fim tot eind "
+    "einde slut loppu koniec he endzeit enddatum endtermin endtime enddate eindtijd intervalendtime "
+    "hourending"
 )
