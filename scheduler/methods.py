@@ -21,6 +21,7 @@ METHODS = {
     "hrd": ("scheduler.rules", "solve_hrd"),
     "hrd-ascending": ("scheduler.rules", "solve_hrd_ascending"),
 }
+_WITH_MARGIN = ("scheduler.margin", "solve_with_margin")
 
 
 def solve(problem: Problem, method: str = "auto", options: Options | None = None) -> Result:
@@ -35,7 +36,7 @@ def solve(problem: Problem, method: str = "auto", options: Options | None = None
     shop = Shop.of(problem, options.freeze)
     if reason := why_infeasible(shop):
         return Result("infeasible", method, runtime=time.perf_counter() - began, message=reason)
-    module, function = METHODS[method]
+    module, function = METHODS[method] if options.margin is None else _WITH_MARGIN
     run: Method = getattr(import_module(module), function)
     result = run(shop, options)
     # A method that compiles reports its own runtime, without the compilation.

@@ -1,0 +1,1 @@
+"""The default method: an anytime search with a proven lower bound. See docs/search.md."""

@@ -1,0 +1,118 @@
+"""Annealing runs: how long, how hot, and from which plan."""
+
+from itertools import count, pairwise
+
+import numpy as np
+
+from scheduler.search.annealer import Annealer
+from scheduler.search.batching import Level
+from scheduler.search.budget import Budget, Steps
+from scheduler.search.grid import Plan
+from scheduler.search.incumbent import Incumbent
+from scheduler.search.timing import retime
+from scheduler.shop import Floats
+
+# Temperatures, in units of the grid's typical change.
+_HOT, _WARM, _COLD = 0.25, 0.06, 0.003
+_WORK_A_STEP = 150_000
+_SECONDS_BETWEEN_OFFERS = 0.25
+
+
+class Annealing:
+    """One worker's runs. There must be a plan to start from."""
+
+    def __init__(
+        self, incumbent: Incumbent, budget: Budget, rng: np.random.Generator, keep_order: bool
+    ) -> None:
+        self.incumbent, self.budget, self.rng = incumbent, budget, rng
+        self.grid, self.demand = incumbent.objective.grid, incumbent.objective.demand
+        self.annealer = Annealer(self.grid, self.demand, rng, keep_order)
+
+    def restarts(self) -> Steps[None]:
+        """Runs of growing length from the best plan: hot enough to forget it, or only to loosen it."""
+        seconds = 2e-4 * self.grid.size
+        longest = min(max(0.02 * self.grid.size, self.budget.limit / 20), self.budget.limit / 2)
+        if self.demand:
+            longest /= 2
+        for run in count():
+            left = self.budget.left()
+            is_last = left < 1.5 * seconds
+            hot = _HOT if run % 2 == 0 and not is_last else _WARM * self.rng.uniform(0.4, 1.6)
+            yield from self._run(self._best_plan(), hot, 0.9 * left if is_last else seconds)
+            seconds = min(1.6 * seconds, longest)
+
+    def in_batches(self, levels: list[Level], first_plan: Plan) -> Steps[None]:
+        """Anneals the coarsest level several times, then refines the best outcome level by level."""
+        annealers = [Annealer(level.grid, None, self.rng) for level in levels]
+        for seconds, tries in ((min(0.03 * self.budget.left(), 0.5), 1), (0.9 * self.budget.left(), 3)):
+            outcomes = []
+            for _ in range(tries):
+                annealers[0].set_plan(first_plan)
+                yield from self._cool(annealers[0], _HOT, 3 * _COLD, seconds / 2 / tries)
+                outcomes.append(annealers[0].plan())
+                self._offer_unpacked(levels[0], outcomes[-1], levels[-1])
+            plan = min(outcomes, key=lambda outcome: levels[0].grid.energy_cost(outcome.starts))
+            for (coarser, level), annealer in zip(pairwise(levels), annealers[1:], strict=True):
+                annealer.set_plan(coarser.unpack(plan, level))
+                yield from self._cool(annealer, _WARM, 2 * _COLD, seconds / 2 / (len(levels) - 1))
+                plan = annealer.plan()
+                self._offer_unpacked(level, plan, levels[-1])
+            self.incumbent.offer((yield from retime(self.grid, levels[-1].as_jobs(plan))))
+
+    def _offer_unpacked(self, level: Level, plan: Plan, finest: Level) -> None:
+        self.incumbent.offer(finest.as_jobs(level.unpack(plan, finest)))
+
+    def _best_plan(self) -> Plan:
+        assert self.incumbent.best is not None
+        return self.incumbent.best.plan
+
+    def _run(self, plan: Plan, hot: float, seconds: float) -> Steps[None]:
+        self.annealer.set_plan(plan)
+        offered = self.budget.elapsed()
+        caps = self._trial_caps(hot)
+        for _ in self._cool(self.annealer, hot, _COLD, seconds, caps):
+            if self.budget.elapsed() > offered + _SECONDS_BETWEEN_OFFERS + 1e-5 * self.grid.size:
+                self.incumbent.offer(self.annealer.plan())
+                offered = self.budget.elapsed()
+            yield
+        self.incumbent.offer(plan := self.annealer.plan())
+        self.incumbent.offer((yield from retime(self.grid, plan)))
+
+    def _trial_caps(self, hot: float) -> Floats | None:
+        """Peaks for a run to stay under: near the best plan's, more often below them than above."""
+        if self.demand is None:
+            return None
+        peaks = self.demand.peaks(self.annealer.load)
+        floors = np.array([charge.floor for charge in self.demand.charges])
+        reach = float(np.abs(self.grid.power).max()) * 10 ** self.rng.uniform(-2.3, 0 if hot >= _HOT else -1)
+        changes = self.rng.choice([-1, -1, 0, 0, 0.7], size=len(peaks)) * self.rng.uniform(0.3, 1, len(peaks))
+        return np.maximum(peaks + reach * changes, floors)
+
+    def _cool(
+        self, annealer: Annealer, hot: float, cold: float, seconds: float, caps: Floats | None = None
+    ) -> Steps[None]:
+        """Lowers the temperature geometrically over a span of time, and ends at zero."""
+        grid, began = annealer.grid, self.budget.elapsed()
+        unit = (
+            grid.typical_change
+            if grid.typical_change > 1e-9 * grid.gross_cost
+            else 1e-3 * grid.gross_cost or 1e-6
+        )
+        work = int(min(_WORK_A_STEP, 2000 + seconds * 1e6))
+        while (progress := (self.budget.elapsed() - began) / max(seconds, 1e-9)) < 1:
+            if caps is not None:
+                annealer.set_caps(caps, self._weights(unit * hot, progress))
+            annealer.stir(unit * hot * (cold / hot) ** progress, work)
+            yield
+        if caps is not None and self.demand is not None:
+            # The peak that was reached is paid for anyway, so every window may use it.
+            annealer.set_caps(self.demand.peaks(annealer.load), self._weights(unit * hot, 1.0))
+        annealer.stir(0.0, work)
+        yield
+
+    def _weights(self, first_temperature: float, progress: float) -> Floats:
+        """What a kW above a cap costs in one window: little at first, so that jobs can pass, and the rate at last."""
+        assert self.demand is not None
+        rates = np.array([max(charge.rates) for charge in self.demand.charges])
+        first = np.minimum(rates, first_temperature / max(float(np.abs(self.grid.power).mean()), 1e-9))
+        return np.asarray(first * (rates / first) ** min(1.0, 1.2 * progress))

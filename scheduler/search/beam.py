@@ -1,0 +1,111 @@
+"""Beam search over partial plans, one job a layer, ranked by the lattice's cost to go."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from scheduler.rules import johnson_order
+from scheduler.search.budget import Steps
+from scheduler.search.grid import Plan
+from scheduler.search.kernels.beam import JOB, LABEL, extend, file_labels, link_cheaper_starts
+from scheduler.search.lattice_bound import Lattice
+
+_WORK_A_STEP = 1_000_000
+_MOST_LABELS_KEPT = 20_000_000
+_WIDEST = 1_000_000
+
+
+class Layer(NamedTuple):
+    """Partial plans with equally many jobs, and the set of jobs of each as bits."""
+
+    labels: NDArray[Any]
+    done: NDArray[np.uint64]
+
+
+class Pass(NamedTuple):
+    """The cheapest plan found, if any, and a bound on the energy cost of any plan."""
+
+    plan: Plan | None
+    bound: float
+
+
+class Beam:
+    def __init__(self, lattice: Lattice) -> None:
+        self.lattice, grid = lattice, lattice.grid
+        self.widest = min(_WIDEST, _MOST_LABELS_KEPT // grid.size)
+        slots = np.arange(grid.horizon + 1)
+        self._open_before = np.stack([grid.open_before(machine, slots) for machine in (0, 1)])
+        self._jobs = jobs = np.zeros(grid.size, dtype=JOB)
+        jobs["duration1"], jobs["duration2"] = grid.duration.T
+        jobs["deadline1"], jobs["deadline2"] = np.take_along_axis(
+            self._open_before, (grid.latest + grid.duration).T, axis=1
+        )
+        jobs["kind"] = kind = grid.kinds[1]
+        by_kind = np.argsort(kind, kind="stable")
+        jobs["twin"][by_kind] = np.where(np.diff(kind[by_kind], prepend=-1) == 0, np.roll(by_kind, 1), -1)
+        self._orders = np.stack(
+            [johnson_order(grid.duration), np.argsort(jobs["deadline1"]), np.argsort(jobs["deadline2"])]
+        )
+        self._next_cheaper = np.empty(lattice.cost.shape, dtype=np.int32)
+        link_cheaper_starts(lattice.cost, self._next_cheaper)
+
+    def search(self, width: int, below: float) -> Steps[Pass]:
+        """Looks for plans whose energy cost is under `below`. A pass that drops nothing misses none."""
+        lattice, size = self.lattice, self.lattice.grid.size
+        self._jobs["reward"] = lattice.reward[self._jobs["kind"]]
+        layer = Layer(np.zeros(1, dtype=LABEL), np.zeros((1, (size + 63) // 64), dtype=np.uint64))
+        layer.labels["credit"], layer.labels["estimate"] = self._jobs["reward"].sum(), -np.inf
+        bound = cutoff = below - lattice.base
+        history = []
+        for _ in range(size):
+            layer, lowest_dropped = yield from self._next_layer(layer, width, cutoff)
+            bound = min(bound, lowest_dropped)
+            if not len(layer.labels):
+                return Pass(None, bound + lattice.base)
+            history.append(
+                np.column_stack([layer.labels[name] for name in ("parent", "job", "free1", "free2")])
+            )
+        cost, finish = layer.labels["cost"], layer.labels["free2"]
+        cheapest = np.flatnonzero(cost <= cost.min() + 1e-11 * lattice.grid.gross_cost)
+        plan = self._trace(history, int(cheapest[np.argmin(finish[cheapest])]))
+        return Pass(plan, min(bound, float(cost.min())) + lattice.base)
+
+    def _next_layer(self, parents: Layer, width: int, cutoff: float) -> Steps[tuple[Layer, float]]:
+        """The best `width` children by rising estimate, and the estimate below which none was dropped."""
+        lattice = self.lattice
+        capacity = 2 * width + 256
+        labels = np.empty(capacity, dtype=LABEL)
+        done = np.empty((capacity, parents.done.shape[1]), dtype=np.uint64)
+        buckets, room = np.full(capacity + 1, -1), np.empty((4, len(self._jobs)), dtype=np.int64)
+        parent = count = 0
+        while True:
+            parent, count = extend(
+                self._jobs, self._orders, self._open_before, lattice.cost, self._next_cheaper,
+                lattice.to_go, lattice.unit, cutoff, room,
+                parents.labels, parents.done, parent, _WORK_A_STEP, labels, done, buckets, count,
+            )  # fmt: skip
+            finished = parent == len(parents.labels)
+            if finished or count == capacity:
+                estimates = labels["estimate"][:count]
+                kept = np.flatnonzero(estimates < np.inf)
+                if len(kept) > width:
+                    kept = kept[np.argpartition(estimates[kept], width)]
+                    cutoff, kept = float(estimates[kept[width]]), kept[:width]
+                if finished:
+                    kept = kept[np.argsort(estimates[kept])]
+                    yield
+                    return Layer(labels.take(kept), done[kept]), cutoff
+                count = len(kept)
+                labels[:count], done[:count] = labels.take(kept), done[kept]
+                file_labels(labels, done, buckets, count)
+            else:
+                yield
+
+    def _trace(self, history: list[NDArray[np.int32]], label: int) -> Plan:
+        grid = self.lattice.grid
+        order, ends = np.empty(grid.size, dtype=np.int64), np.empty_like(grid.duration)
+        for place in reversed(range(grid.size)):
+            label, job, *free = history[place][label]
+            order[place], ends[job] = job, free
+        return Plan(order, ends - grid.duration)

@@ -1,0 +1,81 @@
+"""Which bounds to work on, chosen by the size of the problem and the time allowed."""
+
+import numpy as np
+
+from scheduler.search.branching import BranchAndBound
+from scheduler.search.budget import Budget, Steps
+from scheduler.search.capacity_bound import CapacityBound, natural_edges
+from scheduler.search.grid import Grid
+from scheduler.search.incumbent import Incumbent
+from scheduler.search.lattice_bound import Lattice, lattice_work
+from scheduler.search.sorting_bound import sorting_bound
+from scheduler.search.timing import affordable_width, time_exactly, timing_bound
+from scheduler.shop import Ints
+
+# Rough speeds of the kernels. They choose components; no result depends on their being right.
+_ARCS_A_SECOND = 6e9
+_JOB_CELLS_A_SECOND = 3e7
+_TIMING_STATES_A_SECOND = 6e8
+_MOST_JOB_CELLS = 5e6
+_MOST_ARCS = 1e9
+_FINE_CELLS = 700
+
+
+def prove_by_sorting(incumbent: Incumbent) -> None:
+    grid = incumbent.objective.grid
+    edges = natural_edges(grid)
+    incumbent.prove_energy(sum(sorting_bound(grid, machine, edges)[0] for machine in (0, 1)))
+
+
+def prove_any_order(incumbent: Incumbent, budget: Budget) -> Steps[None]:
+    grid, demand = incumbent.objective.grid, incumbent.objective.demand
+    arcs = lattice_work(grid)
+    uses_lattice = arcs <= min(_MOST_ARCS, _ARCS_A_SECOND * budget.limit / 250)
+    coarse = CapacityBound(grid, natural_edges(grid), None, None)
+    yield from _improve(incumbent, coarse, 60 if arcs < 1e6 else 300, 0.1 * budget.limit)
+    if demand is not None or not uses_lattice:
+        yield from _prove_on_fine_cells(incumbent, grid, coarse, 0.15 * budget.limit)
+    if uses_lattice:
+        lattice = Lattice(grid)
+        # With a demand charge the least energy cost is only a part of the bound, and annealing needs the time.
+        share = 0.1 if demand else 1.0 if grid.size <= 70 else 0.6
+        search = BranchAndBound(lattice, incumbent).run(coarse.job_values - lattice.cheapest)
+        yield from budget.within(share * budget.limit, search)
+
+
+def prove_one_order(incumbent: Incumbent, budget: Budget, ordered: Grid, order: Ints) -> Steps[None]:
+    """`ordered` is the grid with its windows cut to the order."""
+    width = affordable_width(ordered, _TIMING_STATES_A_SECOND * 0.6 * budget.limit)
+    if (ordered.latest - ordered.earliest).max() < width:
+        plan = yield from time_exactly(ordered, order)
+        assert plan is not None
+        incumbent.offer(plan)
+        incumbent.prove_energy(ordered.energy_cost(plan.starts))
+    else:
+        incumbent.prove_energy((yield from timing_bound(ordered, order, width // 2 + 1)))
+    coarse = CapacityBound(ordered, natural_edges(ordered), None, None)
+    yield from _prove_on_fine_cells(incumbent, ordered, coarse, 0.15 * budget.limit)
+
+
+def _prove_on_fine_cells(
+    incumbent: Incumbent, grid: Grid, coarse: CapacityBound, seconds: float
+) -> Steps[None]:
+    """Rents that change within a price period also see how few jobs can sit astride one price change."""
+    edges, demand = coarse.edges, incumbent.objective.demand
+    spacing = max(1, int(grid.duration.mean() / 8), grid.horizon // (10 * _FINE_CELLS))
+    if grid.size <= 300:
+        edges = np.union1d(edges, np.arange(0, grid.horizon, max(spacing, grid.horizon // _FINE_CELLS)))
+    if demand is not None or len(edges) > len(coarse.edges):
+        yield from _improve(incumbent, CapacityBound(grid, edges, demand, coarse), 600, seconds)
+
+
+def _improve(incumbent: Incumbent, bound: CapacityBound, evaluations: int, seconds: float) -> Steps[None]:
+    job_cells = len(bound.job_values) * len(bound.edges)
+    if job_cells > _MOST_JOB_CELLS:
+        return
+    for value in bound.improve(max(1, min(evaluations, int(seconds * _JOB_CELLS_A_SECOND / job_cells)))):
+        if bound.counts_demand:
+            incumbent.prove(value)
+        else:
+            incumbent.prove_energy(value)
+        yield

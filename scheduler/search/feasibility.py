@@ -1,0 +1,90 @@
+"""Finds a first plan where due times and calendars defeat the rules, or proves that there is none."""
+
+import math
+
+import numpy as np
+
+from scheduler.rules import dispatch, due_order
+from scheduler.search.annealer import chain_of, random_state
+from scheduler.search.budget import Steps
+from scheduler.search.incumbent import Incumbent
+from scheduler.search.kernels.lateness import reduce_lateness
+from scheduler.sequencing import Calendar, frozen_first
+from scheduler.shop import Ints, Shop
+
+_JOB_UPDATES_A_STEP = 200_000
+_MOST_PARTIAL_ORDERS = 1_000_000
+
+
+def offer_order(incumbent: Incumbent, order: Ints) -> None:
+    """Offers the earliest plan of an order of the shop's jobs, if that is on time."""
+    shop = incumbent.objective.shop
+    without_work = np.setdiff1d(np.arange(shop.size), order)
+    if (starts := dispatch(shop, np.append(order, without_work))) is not None:
+        incumbent.offer(incumbent.objective.grid.plan_of(shop, starts))
+
+
+def find_first_plan(incumbent: Incumbent, rng: np.random.Generator) -> Steps[None]:
+    """Anneals the total lateness, in ever longer runs, until somebody has a plan."""
+    shop, grid = incumbent.objective.shop, incumbent.objective.grid
+    jobs = np.flatnonzero(shop.duration.any(axis=1))
+    by_due = frozen_first(shop, due_order(shop))
+    order = np.searchsorted(jobs, by_due[np.isin(by_due, jobs)])
+    chain, random, steps = chain_of(grid), random_state(rng), 10
+    while True:
+        for temperature in grid.duration.mean() * np.geomspace(0.5, 0.02, steps):
+            if incumbent.best is not None:
+                return
+            tries = _JOB_UPDATES_A_STEP // grid.size + 1
+            if reduce_lateness(chain, *grid.closed, order, temperature, random, tries) == 0:
+                offer_order(incumbent, jobs[order])
+            yield
+        steps = min(2 * steps, 2000)
+
+
+def try_every_order(incumbent: Incumbent) -> Steps[None]:
+    """Depth-first over orders: ends with a plan, with a proof that there is none, or by giving up.
+
+    A partial order is dropped if a job still to do is already too late, or if the same jobs have been
+    finished as early on both machines before.
+    """
+    shop = incumbent.objective.shop
+    shop_floor = _ShopFloor(shop)
+    jobs = [job for job in due_order(shop).tolist() if shop.duration[job].any()]
+    seen: dict[int, list[tuple[int, int]]] = {}
+    stack: list[tuple[tuple[int, ...], int, tuple[int, int]]] = [((), 0, (0, 0))]
+    for _ in range(_MOST_PARTIAL_ORDERS):
+        if incumbent.best is not None:
+            return
+        if not stack:
+            incumbent.prove(math.inf)
+            return
+        order, done, free = stack.pop()
+        if len(order) == len(jobs):
+            offer_order(incumbent, np.array(order))
+            return
+        nexts = [(job, shop_floor.run(job, free)) for job in reversed(jobs) if not done >> job & 1]
+        for job, after in nexts if all(after for _, after in nexts) else ():
+            assert after is not None
+            rivals = seen.setdefault(done | 1 << job, [])
+            if not any(first <= after[0] and second <= after[1] for first, second in rivals):
+                rivals.append(after)
+                stack.append(((*order, job), done | 1 << job, after))
+        yield
+
+
+class _ShopFloor:
+    def __init__(self, shop: Shop) -> None:
+        self._calendars = [Calendar(stretches) for stretches in shop.stretches]
+        self._jobs = np.stack([shop.duration, shop.earliest, shop.latest], axis=2).tolist()
+
+    def run(self, job: int, free: tuple[int, int]) -> tuple[int, int] | None:
+        """When the machines are free after running a job next, or None if it would be late."""
+        after, ready = list(free), 0
+        for machine, (duration, earliest, latest) in enumerate(self._jobs[job]):
+            if duration:
+                start = self._calendars[machine].earliest_fit(max(ready, free[machine], earliest), duration)
+                if start > latest:
+                    return None
+                ready = after[machine] = start + duration
+        return after[0], after[1]

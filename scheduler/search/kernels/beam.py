@@ -1,0 +1,202 @@
+"""Extends partial plans by one job each, keeping those that nothing dominates."""
+
+from typing import Annotated, Any
+
+import numba
+import numpy as np
+
+from scheduler.search.kernels.jit import (
+    BitMatrix,
+    Float,
+    FloatCube,
+    Int,
+    Int32Cube,
+    Int32Matrix,
+    IntMatrix,
+    IntVector,
+    helper,
+    inlined,
+    kernel,
+)
+
+# A partial plan. `credit` is the reward of the jobs still to do; `estimate` bounds any completion.
+LABEL = np.dtype(
+    [
+        *((name, np.float64) for name in ("cost", "credit", "estimate")),
+        *((name, np.int32) for name in ("free1", "free2", "job", "parent", "same_bucket")),
+    ],
+    align=True,
+)
+# `twin` is an identical job that goes first, or -1. Deadlines are counted in a machine's open slots.
+JOB = np.dtype(
+    [
+        ("reward", np.float64),
+        *((name, np.int64) for name in ("duration1", "duration2", "kind", "twin", "deadline1", "deadline2")),
+    ]
+)
+Labels = Annotated[Any, numba.from_dtype(LABEL)[::1]]
+Jobs = Annotated[Any, numba.from_dtype(JOB)[::1]]
+# Rows of `orders` and `room`.
+JOHNSON, DUE1, DUE2 = range(3)
+_PLENTY = 1 << 40
+
+
+@inlined
+def _is_done(done: BitMatrix, label: int, job: int) -> bool:
+    return bool((done[label, job >> 6] >> np.uint64(job & 63)) & np.uint64(1))
+
+
+@helper
+def _find_room(
+    jobs: Jobs, orders: IntMatrix, done: BitMatrix, label: int, horizon: int, room: IntMatrix
+) -> None:
+    """For each job j still to do: how late a machine may become free after j if the rest are to fit.
+
+    Each test is a minimum over a fixed order of (limit - work up to there): Johnson's makespan for
+    machine 1, and earliest deadline first for each machine. Minima before and after j leave j out in O(1).
+    """
+    for test in range(3):
+        work, least = 0, _PLENTY
+        for job in orders[test]:
+            if not _is_done(done, label, job):
+                room[test, job] = least
+                work += jobs[job].duration2 if test == DUE2 else jobs[job].duration1
+                limit = jobs[job].deadline2 if test == DUE2 else jobs[job].deadline1
+                room[3, job] = (horizon if test == JOHNSON else limit) - work
+                least = min(least, room[3, job])
+                if test == JOHNSON:
+                    work -= jobs[job].duration2
+        # Johnson's test also counts machine 2's work from each job to the end: all of it, less the above.
+        second_work = 0
+        if test == JOHNSON:
+            for job in range(len(jobs)):
+                second_work += 0 if _is_done(done, label, job) else jobs[job].duration2
+        least = _PLENTY
+        for place in range(len(jobs) - 1, -1, -1):
+            job = orders[test, place]
+            if not _is_done(done, label, job):
+                own = jobs[job].duration2 if test == DUE2 else jobs[job].duration1
+                earlier = room[test, job] + (jobs[job].duration2 if test == JOHNSON else 0)
+                room[test, job] = min(earlier, least + own) - second_work
+                least = min(least, room[3, job])
+
+
+@helper
+def _admit(labels: Labels, done: BitMatrix, buckets: IntVector, new: int) -> bool:
+    """Files a label under its set of jobs, unless one that is no later and no dearer is there."""
+    key = np.uint64(0)
+    for word in done[new]:
+        key = (key ^ word) * np.uint64(0x9E3779B97F4A7C15)
+    bucket = np.int64(key >> np.uint64(33)) % len(buckets)
+    label = labels[new]
+    index, previous = buckets[bucket], -1
+    while index >= 0:
+        rival = labels[index]
+        same_jobs = True
+        for word in range(done.shape[1]):
+            same_jobs &= done[index, word] == done[new, word]
+        if (
+            same_jobs
+            and rival.free1 <= label.free1
+            and rival.free2 <= label.free2
+            and rival.cost <= label.cost
+        ):
+            return False
+        if (
+            same_jobs
+            and label.free1 <= rival.free1
+            and label.free2 <= rival.free2
+            and label.cost <= rival.cost
+        ):
+            rival.estimate = np.inf
+            if previous < 0:
+                buckets[bucket] = rival.same_bucket
+            else:
+                labels[previous].same_bucket = rival.same_bucket
+        else:
+            previous = index
+        index = rival.same_bucket
+    label.same_bucket, buckets[bucket] = buckets[bucket], new
+    return True
+
+
+@kernel
+def file_labels(labels: Labels, done: BitMatrix, buckets: IntVector, count: Int) -> None:
+    """Rebuilds the hash table over the first `count` labels."""
+    for bucket in range(len(buckets)):
+        buckets[bucket] = -1
+    for label in range(count):
+        _admit(labels, done, buckets, label)
+
+
+@kernel
+def extend(
+    jobs: Jobs, orders: IntMatrix, open_before: IntMatrix, cost: FloatCube, next_cheaper: Int32Cube,
+    to_go: Int32Matrix, unit: Float, cutoff: Float, room: IntMatrix,
+    parents: Labels, parents_done: BitMatrix, first_parent: Int, work_limit: Int,
+    children: Labels, done: BitMatrix, buckets: IntVector, count: Int,
+) -> tuple[int, int]:  # fmt: skip
+    """Adds every child whose estimate, cost + credit + V[free1, free2], is below `cutoff`.
+
+    An operation waits only for a start that is cheaper than every earlier one, so the starts to try are a
+    chain of `next_cheaper` links. V never falls with time, which ends each chain early.
+    Stops when `children` is full or the work is used up; returns the parent to go on from, and the count.
+    """
+    horizon = len(to_go) - 1
+    for index in range(first_parent, len(parents)):
+        parent = parents[index]
+        if parent.estimate >= cutoff:
+            break
+        if work_limit <= 0:
+            return index, count
+        _find_room(jobs, orders, parents_done, index, horizon, room)
+        work_limit -= 4 * len(jobs)
+        allowance = (cutoff - parent.cost - parent.credit) / unit
+        for number in range(len(jobs)):
+            job = jobs[number]
+            if _is_done(parents_done, index, number):
+                continue
+            if job.twin >= 0 and not _is_done(parents_done, index, job.twin):
+                continue
+            credit = parent.credit - job.reward
+            start1 = np.int64(parent.free1)
+            while start1 + job.duration1 <= min(horizon, room[JOHNSON, number]):
+                end1 = start1 + job.duration1
+                start2 = max(np.int64(parent.free2), end1)
+                if open_before[0, end1] > room[DUE1, number] or to_go[start1, start2] >= allowance:
+                    break
+                while cost[0, job.kind, start1] < np.inf and start2 + job.duration2 <= horizon:
+                    end2 = start2 + job.duration2
+                    work_limit -= 1
+                    if open_before[1, end2] > room[DUE2, number] or to_go[start1, start2] >= allowance:
+                        break
+                    spent = parent.cost + cost[0, job.kind, start1] + cost[1, job.kind, start2]
+                    estimate = spent + credit + to_go[end1, end2] * unit
+                    if estimate < cutoff:
+                        if count == len(children):
+                            return index, count
+                        child = children[count]
+                        child.cost, child.credit, child.estimate = spent, credit, estimate
+                        child.free1, child.free2, child.job, child.parent = end1, end2, number, index
+                        for word in range(done.shape[1]):
+                            done[count, word] = parents_done[index, word]
+                        done[count, number >> 6] |= np.uint64(1) << np.uint64(number & 63)
+                        count += _admit(children, done, buckets, count)
+                        work_limit -= 10
+                    start2 = next_cheaper[1, job.kind, start2]
+                start1 = next_cheaper[0, job.kind, start1]
+    return len(parents), count
+
+
+@kernel
+def link_cheaper_starts(cost: FloatCube, next_cheaper: Int32Cube) -> None:
+    """For each start, the first later one that is cheaper; one past the horizon if there is none."""
+    starts = cost.shape[2]
+    for machine in range(2):
+        for kind in range(cost.shape[1]):
+            costs, links = cost[machine, kind], next_cheaper[machine, kind]
+            for start in range(starts - 1, -1, -1):
+                later = start + 1
+                while later < starts and costs[later] >= costs[start]:
+                    later = links[later]
+                links[start] = later

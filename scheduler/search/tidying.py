@@ -1,0 +1,64 @@
+"""Among equally cheap plans, looks for one that finishes earlier and leaves jobs waiting less."""
+
+import numpy as np
+
+from scheduler.search.annealer import Annealer
+from scheduler.search.ascent import ascend
+from scheduler.search.beam import Beam
+from scheduler.search.budget import Steps
+from scheduler.search.grid import Plan
+from scheduler.search.incumbent import Incumbent
+from scheduler.search.lattice_bound import Lattice, lattice_work
+from scheduler.search.timing import retime
+
+_LARGEST_LATTICE = 1e6
+_WIDTH = 1000
+# The cost of finishing a whole horizon later, as a share of the gross cost: too small to outweigh a real saving.
+_TIE_SHARE = 1e-7
+
+
+def tidy(incumbent: Incumbent, rng: np.random.Generator, keep_order: bool) -> Steps[None]:
+    """The quickest steps come first, since time may run out."""
+    grid = incumbent.objective.grid
+    weight = _TIE_SHARE * (grid.gross_cost or 1.0) / grid.horizon
+    incumbent.offer((yield from retime(grid, _best_plan(incumbent), weight)))
+    if not keep_order and incumbent.objective.demand is None and lattice_work(grid) <= _LARGEST_LATTICE:
+        yield from _earliest_finish(incumbent, weight)
+    yield from _wander(incumbent, Annealer(grid, incumbent.objective.demand, rng, keep_order), weight)
+    incumbent.offer((yield from retime(grid, _best_plan(incumbent), weight)))
+
+
+def _best_plan(incumbent: Incumbent) -> Plan:
+    assert incumbent.best is not None
+    return incumbent.best.plan
+
+
+def _earliest_finish(incumbent: Incumbent, weight: float) -> Steps[None]:
+    """A beam pass that keeps ties. If it drops nothing, no equally cheap plan finishes earlier."""
+    grid = incumbent.objective.grid
+    lattice = Lattice(grid)
+    start = np.zeros(len(lattice.counts))
+    *_, (_, reward) = ascend(
+        lambda reward: lattice.evaluate(reward, lattice.whole_reach), start, grid.typical_change, 150
+    )
+    lattice.evaluate(reward, lattice.whole_reach)
+    plan, _ = yield from Beam(lattice).search(
+        _WIDTH, incumbent.least_energy + incumbent.objective.tolerance + weight
+    )
+    if plan is not None:
+        incumbent.offer((yield from retime(grid, plan, weight)))
+
+
+def _wander(incumbent: Incumbent, annealer: Annealer, weight: float) -> Steps[None]:
+    """Anneals on the ties alone, far too cold to accept a dearer plan."""
+    grid, demand = annealer.grid, annealer.demand
+    annealer.set_plan(_best_plan(incumbent))
+    annealer.settings["finish_weight"], annealer.settings["wait_weight"] = weight, weight / (2 * grid.size)
+    if demand is not None:
+        annealer.set_caps(
+            demand.peaks(annealer.load), np.array([max(charge.rates) for charge in demand.charges])
+        )
+    for share in np.geomspace(0.3, 0.02 / grid.size, 16):
+        annealer.stir(weight * grid.duration.mean() * share, min(3000 * grid.size, 150_000))
+        incumbent.offer(annealer.plan())
+        yield

@@ -1,0 +1,83 @@
+"""What each of the two threads does."""
+
+import time
+from functools import cached_property
+
+import numpy as np
+
+from scheduler.greedy import greedy_starts
+from scheduler.rules import due_order, hrd_order, johnson_order
+from scheduler.search.annealing import Annealing
+from scheduler.search.batching import Level, batch_levels
+from scheduler.search.bounding import prove_any_order, prove_one_order
+from scheduler.search.budget import Budget, Steps
+from scheduler.search.feasibility import find_first_plan, offer_order, try_every_order
+from scheduler.search.incumbent import Incumbent
+from scheduler.search.timing import in_order, retime
+
+_MOST_JOBS_FOR_GREEDY = 3000
+_MOST_JOBS_TO_ENUMERATE = 60
+_FEWEST_BATCHES = 150
+_BATCHES_A_PERIOD = 6
+
+
+def offer_rules(incumbent: Incumbent) -> None:
+    shop = incumbent.objective.shop
+    offer_order(incumbent, johnson_order(shop.duration))
+    offer_order(incumbent, hrd_order(shop))
+    if not shop.is_unrestricted:
+        offer_order(incumbent, due_order(shop))
+
+
+class Team:
+    """One worker proves bounds and then helps the other, which improves the plan."""
+
+    def __init__(self, incumbent: Incumbent, budget: Budget, seed: int, keep_order: bool) -> None:
+        self.incumbent, self.budget, self.keep_order = incumbent, budget, keep_order
+        self.shop, self.grid = incumbent.objective.shop, incumbent.objective.grid
+        self._seed = seed
+        self._earliest = incumbent.best
+
+    def workers(self) -> list[Steps[None]]:
+        return [
+            self._prove(np.random.default_rng([self._seed, 0])),
+            self._improve(np.random.default_rng([self._seed, 1])),
+        ]
+
+    def _prove(self, rng: np.random.Generator) -> Steps[None]:
+        incumbent, budget = self.incumbent, self.budget
+        if self.keep_order:
+            assert self._earliest is not None
+            earliest = self._earliest.plan
+            yield from prove_one_order(incumbent, budget, in_order(self.grid, earliest), earliest.order)
+        else:
+            if self.grid.size <= _MOST_JOBS_TO_ENUMERATE:
+                yield from budget.within(0.3 * budget.limit, try_every_order(incumbent))
+            self._offer_greedy()
+            yield from prove_any_order(incumbent, budget)
+        yield from self._improve(rng)
+
+    def _improve(self, rng: np.random.Generator) -> Steps[None]:
+        yield from find_first_plan(self.incumbent, rng)
+        assert self.incumbent.best is not None
+        self.incumbent.offer((yield from retime(self.grid, self.incumbent.best.plan)))
+        annealing = Annealing(self.incumbent, self.budget, rng, self.keep_order)
+        for coarsest in range(len(self._levels) - 1):
+            # A tight horizon may have no room for the largest batches.
+            if (first_plan := self._levels[coarsest].first_plan()) is not None:
+                yield from annealing.in_batches(self._levels[coarsest:], first_plan)
+                break
+        yield from annealing.restarts()
+
+    def _offer_greedy(self) -> None:
+        if self.grid.size > _MOST_JOBS_FOR_GREEDY:
+            return
+        deadline = None if self.budget.counts_rounds else time.perf_counter() + 0.5 * self.budget.left()
+        if (starts := greedy_starts(self.shop, deadline)) is not None:
+            self.incumbent.offer(self.grid.plan_of(self.shop, starts))
+
+    @cached_property
+    def _levels(self) -> list[Level]:
+        fewest = max(_FEWEST_BATCHES, _BATCHES_A_PERIOD * len(self.grid.price))
+        is_plain = self.shop.is_unrestricted and self.incumbent.objective.demand is None
+        return batch_levels(self.grid, fewest) if is_plain and not self.keep_order else []

@@ -1,0 +1,5 @@
+"""Cost against makespan, carbon or peak."""
+
+from scheduler.tradeoff.front import tradeoff
+
+__all__ = ["tradeoff"]
