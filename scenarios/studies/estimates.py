@@ -1,11 +1,12 @@
 """A mean with its confidence interval."""
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-_RESAMPLES = 4000
+_CONFIDENCE = 0.95
 
 
 class Estimate(NamedTuple):
@@ -17,11 +18,21 @@ class Estimate(NamedTuple):
 
 
 def estimate(values: ArrayLike) -> Estimate:
-    """The 95% percentile bootstrap, since savings and errors are skewed. Its seed is fixed."""
+    """Student's 95% interval."""
     sample = np.asarray(values, dtype=np.float64)
     if len(sample) < 2:
         return Estimate(float(sample[0]) if len(sample) else np.nan, np.nan, np.nan)
-    random = np.random.default_rng(0)
-    rounds = [random.choice(sample, (_RESAMPLES // 40, len(sample))).mean(axis=1) for _ in range(40)]
-    low, high = np.percentile(rounds, [2.5, 97.5])
-    return Estimate(float(sample.mean()), float(low), float(high))
+    mean = float(sample.mean())
+    half_width = _critical_t(len(sample) - 1) * float(sample.std(ddof=1) / np.sqrt(len(sample)))
+    return Estimate(mean, mean - half_width, mean + half_width)
+
+
+@cache
+def _critical_t(freedom: int) -> float:
+    """With t = sqrt(freedom) tan(angle), the angle's density is cos(angle) ** (freedom - 1), up to a factor.
+
+    Summing that saves depending on SciPy for one number.
+    """
+    angles = np.linspace(0, np.pi / 2, 50_001)
+    mass = np.cumsum(np.cos((angles[:-1] + angles[1:]) / 2) ** (freedom - 1))
+    return float(np.sqrt(freedom) * np.tan(np.interp(_CONFIDENCE * mass[-1], mass, angles[1:])))

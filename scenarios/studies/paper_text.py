@@ -63,7 +63,7 @@ def _ruling(pooled: pd.DataFrame) -> str:
         )
     if (pooled["high"] < ALMOST_FORTY).all():
         return "does not hold on these classes"
-    return "is neither confirmed nor refuted by so few instances"
+    return "is neither confirmed nor refuted: the confidence interval leaves both open"
 
 
 def _on_the_error(errors: pd.DataFrame) -> Iterator[str]:
@@ -107,7 +107,7 @@ def summary(errors: pd.DataFrame, improvements: pd.DataFrame, time_limit: float)
     parts = [
         "# The paper's experiments",
         verdict(errors, improvements),
-        f"Brackets hold 95% bootstrap intervals of the mean. On large instances auto had {time_limit:g} s.",
+        f"Brackets hold 95% confidence intervals of the mean. On large instances auto had {time_limit:g} s.",
         "## The greedy's error against the optimum",
         _error_table(errors),
     ]

@@ -59,11 +59,12 @@ def test_the_verdict_follows_the_figures(costs, ruling):
     assert ruling in verdict(errors(runs), improvements(runs))
 
 
-def test_the_interval_agrees_with_the_normal_one_on_a_large_sample():
-    sample = np.random.default_rng(1).normal(10, 2, 400)
+@pytest.mark.parametrize(("size", "tabled_t"), [(2, 12.706), (10, 2.262), (50, 2.010), (100_000, 1.960)])
+def test_the_interval_is_students(size, tabled_t):
+    sample = np.random.default_rng(1).normal(10, 2, size)
     mean, low, high = estimate(sample)
-    half_width = 1.96 * sample.std() / 20
-    assert (mean - low, high - mean) == pytest.approx((half_width, half_width), rel=0.08)
+    half_width = tabled_t * sample.std(ddof=1) / size**0.5
+    assert (mean - low, high - mean) == pytest.approx((half_width, half_width), rel=3e-4)
 
 
 def test_a_small_study_from_end_to_end(tmp_path):
