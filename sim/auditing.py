@@ -62,7 +62,7 @@ class Audit:
     @cached_property
     def critical_path(self) -> tuple[Operation, ...]:
         """The chain of operations with the most work in it."""
-        return tuple(self.plan.operation(step) for step in self._precedence.critical_path())
+        return tuple(self.plan.operation(step) for step in self._precedence.critical_path)
 
     @cached_property
     def periods(self) -> "DataFrame":

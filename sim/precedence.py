@@ -1,6 +1,7 @@
 """What must wait for what: a networkx graph of a plan's operations."""
 
 from collections.abc import Iterator
+from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -50,6 +51,7 @@ class Precedence:
                 if arc["kind"] == kind and before != SOURCE:
                     yield steps[before], steps[after]
 
+    @cached_property
     def critical_path(self) -> list[Step]:
         """The chain of steps with the most work. With these job orders no plan is shorter than it."""
         path = nx.dag_longest_path(self.graph, weight="length", topo_order=self.graph)

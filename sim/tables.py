@@ -54,7 +54,7 @@ def machine_table(problem: Problem, readings: Readings, bill: Bill) -> "DataFram
 
 def operation_table(plan: Plan, precedence: Precedence, readings: Readings, bill: Bill) -> "DataFrame":
     problem, steps = plan.problem, plan.steps
-    slack, critical = precedence.slack(), {step.number for step in precedence.critical_path()}
+    slack, critical = precedence.slack(), {step.number for step in precedence.critical_path}
     start = np.array([step.start for step in steps], dtype=np.int64)
     end = np.array([step.end for step in steps], dtype=np.int64)
     power = np.array([step.power for step in steps])
