@@ -7,7 +7,7 @@ from typing import NamedTuple
 from scenarios.tables.names import JOB, best_ranked
 from scenarios.values.durations import DURATION_UNITS
 from scenarios.values.units import KILOWATTS
-from scenarios.values.words import vocabulary, words
+from scenarios.values.words import END_WORDS, vocabulary, words
 from scheduler.model import HOUR, MINUTE
 
 _DURATION = vocabulary(
@@ -22,7 +22,8 @@ _POWER = vocabulary(
 _FILLERS = vocabulary(
     "machine maschine maquina macchina maszyna maskin mach stage step op operation station no nr on in of "
     "at the auf an der en de sur di processing process proc run running cycle average avg mean rated "
-    "electric electrical decimal hh mm ss"
+    "electric electrical decimal consumption verbrauch consommation consumo est estimated approx planned "
+    "hh mm ss"
 )
 # These mark a column that only looks like a machine's, such as "setup time".
 _OTHER_THINGS = vocabulary(
@@ -122,6 +123,8 @@ def _limit_rank(header: str, role: str) -> int | None:
     parts = words(header)
     if "".join(parts) in _LIMIT_WORDS[role]:
         return 0 if parts == [role] else 1 if role in parts else 2
+    if role == "due" and parts[-1:] == ["by"] and not END_WORDS.isdisjoint(parts):
+        return 2
     # "Latest start" is not a due time, but "earliest start" is a release.
     unrelated = _NOT_A_LIMIT - ({"start"} if role == "release" else {"by"})
     if _LIMIT_WORDS[role].isdisjoint(parts) or not unrelated.isdisjoint(parts):

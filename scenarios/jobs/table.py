@@ -86,19 +86,21 @@ def _is_sum(values: list[float | None]) -> bool:
 
 
 def _without_totals(table: Table, machines: Sequence[str], unit: int) -> Table:
-    """Drops the totals at the foot. A job may be called Total, so there the figures decide."""
+    """Drops the totals at the foot. A job may be called Total, so the figures decide."""
     names = _columns(table, machines)["job"].cells
-    stop = len(names)
-    while stop > 1 and any(map(is_summary_label, (filled(table.rows[stop - 1])[0], names[stop - 1]))):
-        stop -= 1
-    labelled = stop < len(names)
-    if not labelled and (stop < 2 or names[-1] != ""):
-        return table
-    row = stop if labelled else stop - 1
+    row = len(names)
+    while row > 1 and is_summary_label(names[row - 1] or filled(table.rows[row - 1])[0]):
+        row -= 1
+    labelled = row < len(names)
+    if not labelled:
+        if row < 2 or names[-1] != "":
+            return table
+        row -= 1
     above = table.keeping(index < row for index in range(len(names)))
-    if labelled and (names[row] == "" or row < len(names) - 1):
+    if labelled and names[row] == "":
         return above
-    measures = _measures(_columns(table, machines), machines, unit)
+    with_row = table.keeping(index <= row for index in range(len(names)))
+    measures = _measures(_columns(with_row, machines), machines, unit)
     if any(map(_is_sum, measures)) or (labelled and any(values[row] is None for values in measures)):
         return above
     if labelled:
@@ -152,6 +154,8 @@ def _warnings(table: Table, columns: dict[str, Column], jobs: list[Job], horizon
             f"it is not UTF-8 and was read as {table.guessed_encoding}; if {quoted(odd)} looks wrong, "
             f"{remedy} or the like"
         )
+    if total := next((job.id for job in jobs if is_summary_label(job.id)), None):
+        notes.append(f"{quoted(total)} is planned as a job; if it is a subtotal, delete its row")
     dues = [job.due for job in jobs if job.due is not None]
     if dues and horizon.clock.start and not any(horizon.wall(due) % DAY for due in set(dues)):
         notes.append(
@@ -162,7 +166,7 @@ def _warnings(table: Table, columns: dict[str, Column], jobs: list[Job], horizon
         used = {column.index for column in columns.values()}
         dated = [c.header for c in table.columns() if c.index not in used and any(map(is_stamp, c.sample()))]
         notes += [
-            f"the dates in column {quoted(header)} are ignored; name it release or due if they are"
+            f"the dates in column {quoted(header)} are ignored; if they bind, name it release or due"
             for header in dated
         ]
     return [f"{table.name}: {note}" for note in notes]

@@ -1,11 +1,11 @@
-"""Finding the header of a series: the text above the first row that holds a time."""
+"""Where the data of a series begins and ends. Its header is the text above the first time."""
 
 import re
 
 from scenarios.series.ranges import split_range
 from scenarios.tables.grid import Cell, Row, filled
-from scenarios.tables.headings import MAX_TITLE_ROWS, Heading, header_texts, stacked
-from scenarios.tables.table import is_blank
+from scenarios.tables.headings import MAX_TITLE_ROWS, Heading, header_texts, is_summary_label, stacked
+from scenarios.tables.table import Table, is_blank
 from scenarios.values.numbers import is_number
 from scenarios.values.stamps import is_stamp
 
@@ -54,3 +54,20 @@ def find_series_heading(rows: list[Row]) -> Heading | None:
         width = max(len(rows[index]) for index in data)
         return Heading([f"column {number}" for number in range(1, width + 1)], data[0], data[0])
     return None
+
+
+def _is_footer(row: Row) -> bool:
+    return isinstance(row[0], str) and row[0][:3].isalpha() and not any(map(holds_date, row[:100]))
+
+
+def without_summaries(table: Table) -> Table:
+    """Drops averages and the like. Were a row of data to go with them, its gap would be reported."""
+    stop = len(table.rows)
+    while stop > 1 and _is_footer(table.rows[stop - 1]) and not _is_footer(table.rows[0]):
+        stop -= 1
+    table = table.keeping(
+        index < stop and not is_summary_label(filled(row)[0]) for index, row in enumerate(table.rows)
+    )
+    if not table.rows:
+        raise table.error("there are no rows of data below the header; add some")
+    return table

@@ -19,11 +19,13 @@ _DATE_WORDS = vocabulary("date datetime timestamp time datum zeit zeitstempel fe
 _HOUR_WORDS = vocabulary(
     "hour hours hr he hb hourending stunde heure hora ora uur time timme tunti godzina hodina"
 )
+_TIME_WORDS = vocabulary("time uhrzeit zeit tijd klo")
 _SLOT_WORDS = vocabulary("period periodo periode interval quarter viertelstunde slot sp")
 _BOOKKEEPING = vocabulary("created updated modified published publish publication retrieved exported version")
 _ZONE_COLUMN = vocabulary("timezone zone tz zeitzone offset")
 # 1, 01, H1, HE 1, and 02X, 2A or 2* for the hour that is repeated in autumn.
 COUNT = re.compile(r"(?:he?|hour)? ?(\d{1,3})(?:[.,]0)? ?[abx*]?", re.IGNORECASE)
+_WITHOUT_COLON = re.compile(r"(?:[01]\d|2[0-4])\.?[0-5]\d|\d\.[0-5]\d")
 _AT_MIDNIGHT = re.compile(r"[T ]*(?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? AM)?")
 
 
@@ -74,6 +76,10 @@ def _kind(column: Column) -> Kind | None:
         return Kind.TIME_RANGE
     if mostly(
         lambda cell: time_of_day(cell) and (not isinstance(cell, str) or re.search(r"[:mM]|\dh", cell))
+    ):
+        return Kind.TIME
+    if header & _TIME_WORDS and mostly(
+        lambda cell: _WITHOUT_COLON.fullmatch(str(cell)) and isinstance(cell, str)
     ):
         return Kind.TIME
     if header & (_HOUR_WORDS | _SLOT_WORDS) and mostly(lambda cell: COUNT.fullmatch(cell_text(cell))):

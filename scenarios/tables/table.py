@@ -51,6 +51,9 @@ class Table:
             f"there is no column for {what} among {listed(filter(None, self.headers))}; {remedy}"
         )
 
+    def contradicts(self, setting: str, given: object, stated: object) -> InputError:
+        return self.error(f"the setting {setting} is {given}, but the file says {stated}; remove the setting")
+
     def decimal(self, columns: Iterable["Column"]) -> DecimalMark:
         """The decimal mark, decided over all of these columns."""
         given = self.settings.decimal

@@ -86,7 +86,5 @@ class TimeReader:
         if is_stamp(cell) or is_day_number(cell, self.clock) or (time := time_of_day(cell)) is None:
             return parse_stamp(cell, self.order)
         if day is None:
-            raise InputError(
-                f"{quoted(cell)} has no date; write it as 2025-05-31 14:30, or add a date column"
-            )
+            raise InputError(f"{quoted(cell)} has no date; write it as 2025-05-31 14:30")
         return Stamp(day + time.wall, time.offset)

@@ -85,6 +85,11 @@ def test_ids_stay_text(tmp_path):
     assert [job.id for job in read(tmp_path, [HEADER, *(f"{name},1,1,1,1" for name in ids)]).jobs] == ids
 
 
+def test_a_subtotal_among_the_jobs_is_pointed_out(tmp_path):
+    lines = [HEADER, "A,1,1,1,1", "Subtotal,1,1,1,1", "B,1,1,1,1"]
+    assert "'Subtotal' is planned as a job" in read(tmp_path, lines).warnings[0]
+
+
 def test_headers_name_the_machines_where_the_scenario_does_not(tmp_path):
     problem = read(tmp_path, ["job,Saw duration (h),Saw power,Kiln 2 duration (h),Kiln 2 power", "A,1,2,3,4"])
     assert [machine.name for machine in problem.machines] == ["Saw", "Kiln 2"]

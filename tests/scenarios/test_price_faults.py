@@ -69,6 +69,7 @@ NODES = [f"{row}{tail}" for row in rows() for tail in (",N", "0.5,S")]
         (["time,price", *rows()], "2025-05-13", {"unit": "EUR/kWh"}),
         (["Grid fee 5 ct/kWh", "time,Price (EUR)", *rows()], "2025-05-13", {"unit": "EUR/kWh"}),
         ([HEADER, *rows("2025-05-06", "%m/%d/%Y %R")], "2025-05-06", {"date_order": "month-first"}),
+        ([HEADER, *rows(form="%F %R CET")], "2025-05-13", {"timezone": "Europe/Berlin"}),
         ([HEADER, *ENDING], "2025-05-13", {"labels": "end"}),
         (["date,time,EUR/kWh", *CLOSING], "2025-05-13", {"labels": "end"}),
         (["time,N (EUR/kWh),S (EUR/kWh)", *(f"{row},7" for row in rows())], "2025-05-13", {"column": "N"}),

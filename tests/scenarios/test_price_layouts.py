@@ -46,6 +46,7 @@ LAYOUTS = {
     "date and 24:00": ("Date,Time,EUR/MWh", lambda s, e, k, m: f"{s:%F},{with_24(s, m)},{k}"),
     "date and range": ("Date,Hours,EUR/MWh", lambda s, e, k, m: f"{s:%F,%R}-{on_old_clock(s, m):%R},{k}"),
     "date, from and to": ("Datum;von;bis;€/MWh", lambda s, e, k, m: f"{s:%d.%m.%Y;%R};{e:%R};{k}"),
+    "no colon": ("Date,Time,EUR/MWh", lambda s, e, k, m: f"{s:%F,%H%M},{k}"),
     "date once": ("Date,Time,EUR/MWh", lambda s, e, k, m: f"{'' if k else s.date()},{s:%R},{k}"),
     "zone column": ("Time Stamp,Time Zone,LBMP ($/MWHr)", lambda s, e, k, m: f"{s:%m/%d/%Y %R,%Z},{k}"),
     "counted": ("Date,Period,EUR/MWh", lambda s, e, k, m: f"{s:%F},{k + 1},{k}"),
@@ -194,7 +195,9 @@ def test_dates_alone_price_whole_days_or_months(tmp_path):
 def test_a_workbook_with_titles_and_time_cells(tmp_path):
     rows = [[start.date(), start.time(), k] for k, (start, _) in enumerate(intervals(DAYS[0]))]
     titles = [["Prices"], ["Exported", datetime(2025, 6, 1, 9)], [], ["Date", "Time", "EUR/MWh"]]
-    path = workbook(tmp_path, notes=[["About"]], prices=[*titles, *rows, ["Average", None, 11.5]])
+    path = workbook(
+        tmp_path, notes=[["About"]], prices=[*titles, *rows, ["Average", None, 11.5], ["Base load", None, 9]]
+    )
     assert_counts_up(read_scenario(clocked(tariff={"file": path})), 60)
 
 
