@@ -37,7 +37,7 @@ class Annealing:
         for run in count():
             left = self.budget.left()
             is_last = left < 1.5 * seconds
-            hot = _HOT if run % 2 == 0 and not is_last else _WARM * self.rng.uniform(0.4, 1.6)
+            hot = _HOT if run % 2 == 0 and not is_last else _WARM * 2 ** self.rng.uniform(-3, 1)
             yield from self._run(self._best_plan(), hot, 0.9 * left if is_last else seconds)
             seconds = min(1.6 * seconds, longest)
 

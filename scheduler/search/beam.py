@@ -9,7 +9,7 @@ from scheduler.rules import johnson_order
 from scheduler.search.budget import Steps
 from scheduler.search.grid import Plan
 from scheduler.search.kernels.beam import JOB, LABEL, extend, file_labels, link_cheaper_starts
-from scheduler.search.lattice_bound import Lattice
+from scheduler.search.lattice_bound import Lattice, Views
 
 _WORK_A_STEP = 1_000_000
 _MOST_LABELS_KEPT = 20_000_000
@@ -33,7 +33,7 @@ class Pass(NamedTuple):
 class Beam:
     def __init__(self, lattice: Lattice) -> None:
         self.lattice, grid = lattice, lattice.grid
-        self.widest = min(_WIDEST, _MOST_LABELS_KEPT // grid.size)
+        self._widest = min(_WIDEST, _MOST_LABELS_KEPT // grid.size)
         slots = np.arange(grid.horizon + 1)
         self._open_before = np.stack([grid.open_before(machine, slots) for machine in (0, 1)])
         self._jobs = jobs = np.zeros(grid.size, dtype=JOB)
@@ -50,16 +50,15 @@ class Beam:
         self._next_cheaper = np.empty(lattice.cost.shape, dtype=np.int32)
         link_cheaper_starts(lattice.cost, self._next_cheaper)
 
-    def search(self, width: int, below: float) -> Steps[Pass]:
+    def search(self, views: Views, width: int, below: float) -> Steps[Pass]:
         """Looks for plans whose energy cost is under `below`. A pass that drops nothing misses none."""
         lattice, size = self.lattice, self.lattice.grid.size
-        self._jobs["reward"] = lattice.reward[self._jobs["kind"]]
         layer = Layer(np.zeros(1, dtype=LABEL), np.zeros((1, (size + 63) // 64), dtype=np.uint64))
-        layer.labels["credit"], layer.labels["estimate"] = self._jobs["reward"].sum(), -np.inf
+        layer.labels["estimate"] = -np.inf
         bound = cutoff = below - lattice.base
         history = []
         for _ in range(size):
-            layer, lowest_dropped = yield from self._next_layer(layer, width, cutoff)
+            layer, lowest_dropped = yield from self._next_layer(views, layer, min(width, self._widest), cutoff)
             bound = min(bound, lowest_dropped)
             if not len(layer.labels):
                 return Pass(None, bound + lattice.base)
@@ -71,7 +70,7 @@ class Beam:
         plan = self._trace(history, int(cheapest[np.argmin(finish[cheapest])]))
         return Pass(plan, min(bound, float(cost.min())) + lattice.base)
 
-    def _next_layer(self, parents: Layer, width: int, cutoff: float) -> Steps[tuple[Layer, float]]:
+    def _next_layer(self, views: Views, parents: Layer, width: int, cutoff: float) -> Steps[tuple[Layer, float]]:
         """The best `width` children by rising estimate, and the estimate below which none was dropped."""
         lattice = self.lattice
         capacity = 2 * width + 256
@@ -82,7 +81,7 @@ class Beam:
         while True:
             parent, count = extend(
                 self._jobs, self._orders, self._open_before, lattice.cost, self._next_cheaper,
-                lattice.to_go, lattice.unit, cutoff, room,
+                *views, cutoff, room, np.empty(len(views.unit)),
                 parents.labels, parents.done, parent, _WORK_A_STEP, labels, done, buckets, count,
             )  # fmt: skip
             finished = parent == len(parents.labels)

@@ -39,7 +39,7 @@ def prove_any_order(incumbent: Incumbent, budget: Budget) -> Steps[None]:
         lattice = Lattice(grid)
         # With a demand charge the least energy cost is only a part of the bound, and annealing needs the time.
         share = 0.1 if demand else 1.0 if grid.size <= 70 else 0.6
-        search = BranchAndBound(lattice, incumbent).run(coarse.job_values - lattice.cheapest)
+        search = BranchAndBound(lattice, incumbent, budget).run(coarse.job_values - lattice.cheapest)
         yield from budget.within(share * budget.limit, search)
 
 

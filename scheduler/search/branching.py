@@ -11,101 +11,109 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from scheduler.search.ascent import ascend
 from scheduler.search.beam import Beam
-from scheduler.search.budget import Steps
+from scheduler.search.budget import Budget, Steps
 from scheduler.search.incumbent import Incumbent
-from scheduler.search.lattice_bound import Lattice
+from scheduler.search.lattice_bound import Lattice, Relaxation
 from scheduler.shop import Floats, Ints
 
-import os
-
-_ROOT_EVALUATIONS = 200
-_REGION_EVALUATIONS = int(os.environ.get("EV", 80))
-_ROOT_WIDTHS = eval(os.environ.get("RW", "(32, 256, 2048)"))
-_REGION_WIDTH = int(os.environ.get("W", 128))
-_STEP = float(os.environ.get("ST", 0.05))
-_GROW = float(os.environ.get("GR", 1.2))
+_ROOT_STEP, _ROOT_EVALUATIONS = 0.1, 300
+_REGION_STEP, _REGION_EVALUATIONS = 0.05, 80
+_FIRST_WIDTH = 64
+_WIDENING = 4
+# Up to here, a wide enough beam is usually the quickest proof.
+_MOST_JOBS_FOR_BEAM_PROOF = 22
 
 
 @dataclass(order=True)
-class Region:
+class _Region:
     """The plans whose jobs start at (a, b) with b within `reach[a]`. None costs less than `bound`."""
 
     bound: float
     reach: Ints = field(compare=False)
     reward: Floats = field(compare=False)
-    width: float = field(compare=False)
+    width: int = field(compare=False)
 
 
 class BranchAndBound:
-    def __init__(self, lattice: Lattice, incumbent: Incumbent) -> None:
-        self.lattice, self.beam, self.incumbent = lattice, Beam(lattice), incumbent
-        self._open: list[Region] = []
+    def __init__(self, lattice: Lattice, incumbent: Incumbent, budget: Budget) -> None:
+        self.lattice, self.beam, self.incumbent, self.budget = lattice, Beam(lattice), incumbent, budget
+        self._open: list[_Region] = []
+        self._proven = -math.inf
         self.nodes = 0
 
     def run(self, reward: Floats) -> Steps[None]:
-        """Ends when the least energy cost is proven."""
-        root = Region(-math.inf, self.lattice.whole_reach, reward, _REGION_WIDTH)
-        paths = yield from self._raise_bound(root, _ROOT_EVALUATIONS, 0.1)
-        for width in _ROOT_WIDTHS:
-            yield from self._search(root, width)
-        self._split(root, paths)
-        while self._open and not self._is_closed(self._open[0]):
-            region = heapq.heappop(self._open)
-            self.nodes += 1
-            paths = yield from self._raise_bound(region, _REGION_EVALUATIONS, _STEP)
-            yield from self._search(region, int(min(region.width, self.beam.widest)))
-            self._split(region, paths)
+        """Ever wider beams over all plans take turns with the regions, until the least energy cost is proven."""
+        root = _Region(-math.inf, self.lattice.whole_reach, reward, _FIRST_WIDTH)
+        relaxation = yield from self._relax(root, _ROOT_STEP, _ROOT_EVALUATIONS)
+        self._split(root, relaxation)
+        regions_share = 0.3 if self.lattice.grid.size <= _MOST_JOBS_FOR_BEAM_PROOF else 1.0
+        width, seconds = _FIRST_WIDTH, 0.0
+        while not self._rules_out(self._proven):
+            # A beam that cannot finish in time shows nothing.
+            if _WIDENING * seconds < 0.8 * self.budget.left():
+                began = self.budget.elapsed()
+                self._prove((yield from self._search(root, relaxation, width)))
+                width, seconds = _WIDENING * width, self.budget.elapsed() - began
+            until = self.budget.elapsed() + regions_share * seconds
+            while not self._rules_out(self._proven):
+                yield from self._explore_weakest_region()
+                if self.budget.elapsed() >= until:
+                    break
         self.incumbent.prove_energy(self.incumbent.least_energy)
+
+    def _explore_weakest_region(self) -> Steps[None]:
+        region = heapq.heappop(self._open)
+        self.nodes += 1
+        relaxation = yield from self._relax(region, _REGION_STEP, _REGION_EVALUATIONS)
+        region.bound = max(region.bound, (yield from self._search(region, relaxation, region.width)))
+        self._split(region, relaxation)
+        self._prove(self._open[0].bound if self._open else math.inf)
 
     def _cutoff(self) -> float:
         return self.incumbent.objective.just_below(self.incumbent.least_energy)
 
-    def _is_closed(self, region: Region) -> bool:
-        return region.bound >= self._cutoff()
+    def _rules_out(self, bound: float) -> bool:
+        """Whether plans with this bound cannot beat the best one."""
+        return bound >= self._cutoff()
 
-    def _note(self, region: Region, bound: float) -> None:
-        if bound > region.bound:
-            region.bound = bound
-            others = self._open[0].bound if self._open else math.inf
-            self.incumbent.prove_energy(min(bound, others, self.incumbent.least_energy))
+    def _prove(self, bound: float) -> None:
+        if bound > self._proven:
+            self._proven = bound
+            self.incumbent.prove_energy(min(bound, self.incumbent.least_energy))
 
-    def _raise_bound(self, region: Region, evaluations: int, step: float) -> Steps[list[Ints]]:
-        """Tunes the region's rewards, and returns the paths of the later evaluations."""
-        lattice, paths = self.lattice, []
-        first_step = step * (lattice.grid.typical_change or 1.0)
-        for value, region.reward in ascend(
-            lambda reward: lattice.evaluate(reward, region.reach), region.reward, first_step, evaluations
-        ):
-            self._note(region, value)
-            paths.append(lattice.path[:, 1:].copy())
+    def _relax(self, region: _Region, step: float, evaluations: int) -> Steps[Relaxation]:
+        for relaxation in self.lattice.tune(region.reward, region.reach, step, evaluations):
+            region.bound, region.reward = max(region.bound, relaxation.bound), relaxation.reward
+            self._prove(min(region.bound, self._open[0].bound if self._open else math.inf))
             yield
-            if self._is_closed(region):
+            if self._rules_out(region.bound):
                 break
-        lattice.evaluate(region.reward, region.reach)
-        return paths[len(paths) // 2 :]
+        return relaxation
 
-    def _search(self, region: Region, width: int) -> Steps[None]:
-        if not self._is_closed(region):
-            plan, bound = yield from self.beam.search(width, self._cutoff())
-            if plan is not None:
-                self.incumbent.offer(plan)
-            self._note(region, bound)
+    def _search(self, region: _Region, relaxation: Relaxation, width: int) -> Steps[float]:
+        """Offers the best plan that a beam finds, and returns the beam's bound for the region."""
+        if self._rules_out(region.bound):
+            return region.bound
+        views = yield from self.lattice.views(relaxation, region.reach)
+        plan, bound = yield from self.beam.search(views, width, self._cutoff())
+        if plan is not None:
+            self.incumbent.offer(plan)
+        return bound
 
-    def _split(self, region: Region, paths: list[Ints]) -> None:
-        if self._is_closed(region):
+    def _split(self, region: _Region, relaxation: Relaxation) -> None:
+        if self._rules_out(region.bound):
             return
-        point = _fork(paths, len(region.reach))
+        point = _fork(relaxation.paths, len(region.reach))
         if point is None:
-            heapq.heappush(self._open, replace(region, width=4 * region.width))
+            heapq.heappush(self._open, replace(region, width=_WIDENING * region.width))
             return
         a, b = point
         low, high = region.reach.copy(), region.reach.copy()
         np.minimum(low[: a + 1, 1], b, out=low[: a + 1, 1])
         np.maximum(high[a + 1 :, 0], b + 1, out=high[a + 1 :, 0])
         for reach in (low, high):
-            heapq.heappush(self._open, replace(region, reach=reach, width=_GROW * region.width))
+            heapq.heappush(self._open, replace(region, reach=reach, width=region.width * 5 // 4 + 1))
 
 
 def _fork(paths: list[Ints], slots: int) -> tuple[int, int] | None:

@@ -3,7 +3,6 @@
 import numpy as np
 
 from scheduler.search.annealer import Annealer
-from scheduler.search.ascent import ascend
 from scheduler.search.beam import Beam
 from scheduler.search.budget import Steps
 from scheduler.search.grid import Plan
@@ -37,14 +36,10 @@ def _earliest_finish(incumbent: Incumbent, weight: float) -> Steps[None]:
     """A beam pass that keeps ties. If it drops nothing, no equally cheap plan finishes earlier."""
     grid = incumbent.objective.grid
     lattice = Lattice(grid)
-    start = np.zeros(len(lattice.counts))
-    *_, (_, reward) = ascend(
-        lambda reward: lattice.evaluate(reward, lattice.whole_reach), start, grid.typical_change, 150
-    )
-    lattice.evaluate(reward, lattice.whole_reach)
-    plan, _ = yield from Beam(lattice).search(
-        _WIDTH, incumbent.least_energy + incumbent.objective.tolerance + weight
-    )
+    *_, relaxation = lattice.tune(np.zeros_like(lattice.cheapest), lattice.whole_reach, 1.0, 150)
+    views = yield from lattice.views(relaxation, lattice.whole_reach)
+    below = incumbent.least_energy + incumbent.objective.tolerance + weight
+    plan, _ = yield from Beam(lattice).search(views, _WIDTH, below)
     if plan is not None:
         incumbent.offer((yield from retime(grid, plan, weight)))
 

@@ -61,11 +61,11 @@ def test_without_the_lattice_the_other_bounds_hold(seed, monkeypatch):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_branching_alone_finds_and_proves_the_optimum(seed, monkeypatch):
-    """With no annealing and a beam of one, the regions have to do the work."""
+    """With no annealing and beams that start one wide, the regions have to do the work."""
     monkeypatch.setattr(workers.Team, "_improve", lambda *_: iter(()))
     monkeypatch.setattr(Budget, "within", lambda _, __, work: work)
-    monkeypatch.setattr("scheduler.search.branching._ROOT_WIDTHS", (1,))
-    monkeypatch.setattr("scheduler.search.branching._REGION_WIDTH", 1)
+    monkeypatch.setattr("scheduler.search.branching._FIRST_WIDTH", 1)
+    monkeypatch.setattr("scheduler.search.branching._WIDENING", 2)
     problem = random_problem(1000 + seed, 5, **(EVERYTHING if seed % 2 else {}))
     result, optimum = solve(problem, "auto", Options(iterations=100_000)), brute_force(problem)
     check(problem, result, optimum)

@@ -9,9 +9,10 @@ from scheduler.search.kernels.jit import (
     BitMatrix,
     Float,
     FloatCube,
+    FloatMatrix,
+    FloatVector,
     Int,
     Int32Cube,
-    Int32Matrix,
     IntMatrix,
     IntVector,
     helper,
@@ -19,21 +20,16 @@ from scheduler.search.kernels.jit import (
     kernel,
 )
 
-# A partial plan. `credit` is the reward of the jobs still to do; `estimate` bounds any completion.
+# A partial plan. No completion costs less than `estimate`.
 LABEL = np.dtype(
     [
-        *((name, np.float64) for name in ("cost", "credit", "estimate")),
+        *((name, np.float64) for name in ("cost", "estimate")),
         *((name, np.int32) for name in ("free1", "free2", "job", "parent", "same_bucket")),
     ],
     align=True,
 )
 # `twin` is an identical job that goes first, or -1. Deadlines are counted in a machine's open slots.
-JOB = np.dtype(
-    [
-        ("reward", np.float64),
-        *((name, np.int64) for name in ("duration1", "duration2", "kind", "twin", "deadline1", "deadline2")),
-    ]
-)
+JOB = np.dtype([(name, np.int64) for name in ("duration1", "duration2", "kind", "twin", "deadline1", "deadline2")])
 Labels = Annotated[Any, numba.from_dtype(LABEL)[::1]]
 Jobs = Annotated[Any, numba.from_dtype(JOB)[::1]]
 # Rows of `orders` and `room`.
@@ -129,20 +125,32 @@ def file_labels(labels: Labels, done: BitMatrix, buckets: IntVector, count: Int)
         _admit(labels, done, buckets, label)
 
 
+@inlined
+def _sum_credit(jobs: Jobs, reward: FloatMatrix, done: BitMatrix, label: int, credit: FloatVector) -> None:
+    """The rewards of the jobs still to do, in each view."""
+    for view in range(len(credit)):
+        credit[view] = 0.0
+    for job in range(len(jobs)):
+        if not _is_done(done, label, job):
+            for view in range(len(credit)):
+                credit[view] += reward[jobs[job].kind, view]
+
+
 @kernel
 def extend(
     jobs: Jobs, orders: IntMatrix, open_before: IntMatrix, cost: FloatCube, next_cheaper: Int32Cube,
-    to_go: Int32Matrix, unit: Float, cutoff: Float, room: IntMatrix,
+    to_go: Int32Cube, unit: FloatVector, reward: FloatMatrix, cutoff: Float, room: IntMatrix, credit: FloatVector,
     parents: Labels, parents_done: BitMatrix, first_parent: Int, work_limit: Int,
     children: Labels, done: BitMatrix, buckets: IntVector, count: Int,
 ) -> tuple[int, int]:  # fmt: skip
-    """Adds every child whose estimate, cost + credit + V[free1, free2], is below `cutoff`.
+    """Adds every child whose estimate is below `cutoff`.
 
+    estimate = cost + the greatest, over the views, of (rewards of the jobs still to do + V[free1, free2]).
     An operation waits only for a start that is cheaper than every earlier one, so the starts to try are a
     chain of `next_cheaper` links. V never falls with time, which ends each chain early.
     Stops when `children` is full or the work is used up; returns the parent to go on from, and the count.
     """
-    horizon = len(to_go) - 1
+    horizon, main_view = to_go.shape[1] - 1, to_go[0]
     for index in range(first_parent, len(parents)):
         parent = parents[index]
         if parent.estimate >= cutoff:
@@ -150,33 +158,36 @@ def extend(
         if work_limit <= 0:
             return index, count
         _find_room(jobs, orders, parents_done, index, horizon, room)
+        _sum_credit(jobs, reward, parents_done, index, credit)
         work_limit -= 4 * len(jobs)
-        allowance = (cutoff - parent.cost - parent.credit) / unit
+        allowance = (cutoff - parent.cost - credit[0]) / unit[0]
         for number in range(len(jobs)):
             job = jobs[number]
-            if _is_done(parents_done, index, number):
+            if _is_done(parents_done, index, number) or (job.twin >= 0 and not _is_done(parents_done, index, job.twin)):
                 continue
-            if job.twin >= 0 and not _is_done(parents_done, index, job.twin):
-                continue
-            credit = parent.credit - job.reward
             start1 = np.int64(parent.free1)
             while start1 + job.duration1 <= min(horizon, room[JOHNSON, number]):
                 end1 = start1 + job.duration1
                 start2 = max(np.int64(parent.free2), end1)
-                if open_before[0, end1] > room[DUE1, number] or to_go[start1, start2] >= allowance:
+                if open_before[0, end1] > room[DUE1, number] or main_view[start1, start2] >= allowance:
                     break
                 while cost[0, job.kind, start1] < np.inf and start2 + job.duration2 <= horizon:
                     end2 = start2 + job.duration2
                     work_limit -= 1
-                    if open_before[1, end2] > room[DUE2, number] or to_go[start1, start2] >= allowance:
+                    if open_before[1, end2] > room[DUE2, number] or main_view[start1, start2] >= allowance:
                         break
                     spent = parent.cost + cost[0, job.kind, start1] + cost[1, job.kind, start2]
-                    estimate = spent + credit + to_go[end1, end2] * unit
+                    estimate = -np.inf
+                    for view in range(len(unit)):
+                        rest = credit[view] - reward[job.kind, view] + to_go[view, end1, end2] * unit[view]
+                        estimate = max(estimate, spent + rest)
+                        if estimate >= cutoff:
+                            break
                     if estimate < cutoff:
                         if count == len(children):
                             return index, count
                         child = children[count]
-                        child.cost, child.credit, child.estimate = spent, credit, estimate
+                        child.cost, child.estimate = spent, estimate
                         child.free1, child.free2, child.job, child.parent = end1, end2, number, index
                         for word in range(done.shape[1]):
                             done[count, word] = parents_done[index, word]
