@@ -119,3 +119,9 @@ def test_a_path_that_will_not_do_is_refused_beforehand(tmp_path):
 
 def test_bars_too_thin_for_a_name_have_none(ax):
     assert not plots.plot_gantt(audited(numbered(300)), ax).texts
+
+
+def test_names_are_not_written_over_one_another(ax):
+    problem = plant(job("A", 9, 0), job("B", 9, 0), job("C", 9, 0))
+    audit = sim.audit(problem, plan(("A", "M1", 0, 9), ("B", "M1", 1, 10), ("C", "M1", 9, 18)))
+    assert [text.get_text() for text in plots.plot_gantt(audit, ax).texts] == ["A", "C"]

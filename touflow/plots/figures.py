@@ -16,7 +16,7 @@ from touflow.plots.tradeoff import plot_tradeoff
 
 # In inches.
 WIDTH = 10.5
-GANTT_HEIGHT, CURVE_HEIGHT = 2.6, 1.3
+GANTT_HEIGHT, CURVE_HEIGHT = 2.8, 1.3
 
 
 def panels(width: float, heights: Sequence[float]) -> tuple[Figure, list[Axes]]:

@@ -15,14 +15,13 @@ from touflow.plots import style
 from touflow.plots.timeline import extent, time_axis, x_of
 from touflow.wording import printable
 
-BAR_HEIGHT = 0.62
+BAR_HEIGHT = 0.72
+LANE_MARGIN = 0.55
 SHADES = LinearSegmentedColormap.from_list("power", ["#b3dcf5", "#3f97cf", "#08375c"], N=12)
 CLOSED = {"facecolor": "#f1f3f6", "edgecolor": "#d3d8df", "hatch": "////", "linewidth": 0}
 BOXES_PER_PATH = 500
-# Only bars that overlap can be wide enough for more labels than this.
-MOST_LABELS = 1000
-LABEL_SIZE = 8
-POINTS_PER_LETTER = 0.62 * LABEL_SIZE
+LYING_SIZE, UPRIGHT_SIZE = 8.5, 7
+LETTER_WIDTH = 0.62
 
 Entries = list[tuple[Artist, str]]
 
@@ -32,7 +31,7 @@ def plot_gantt(audit: Audit, ax: Axes | None = None, *, shown: Interval | None =
     ax = style.prepared(ax)
     problem, shown = audit.problem, shown or extent(audit)
     time_axis(ax, problem.clock, problem.horizon, shown)
-    ax.set_ylim(1.55, -0.55)
+    ax.set_ylim(1 + LANE_MARGIN, -LANE_MARGIN)
     ax.set_yticks([0, 1], [style.plain(machine.name, 12) for machine in problem.machines], color=style.INK)
     entries = _draw_closed(ax, audit, shown) + _draw_operations(ax, audit) + _draw_violations(ax, audit)
     if entries:
@@ -92,23 +91,33 @@ def _draw_operations(ax: Axes, audit: Audit) -> Entries:
         _add_boxes(ax, alike, facecolor=SHADES(shade), edgecolor="white", linewidth=rim, rasterized=is_dense)
 
     jobs = audit.operations["job"]
-    for row in np.flatnonzero(points > LABEL_SIZE)[:MOST_LABELS]:
+    for row in np.flatnonzero((points > UPRIGHT_SIZE) & ~_is_buried(audit)):
         _label(ax, boxes[row], jobs[row], points[row], "white" if darkness[row] > 0.45 else style.INK)
     key = {power[row]: SHADES(shades[row]) for row in (power.argmin(), power.argmax())}
     return [(Patch(color=colour), f"{style.tick_text(round(kw, 2))} kW") for kw, colour in key.items()]
 
 
-def _label(ax: Axes, box: NDArray[np.float64], job: str, room: float, colour: str) -> None:
+def _is_buried(audit: Audit) -> NDArray[np.bool_]:
+    """Which bars have their middle under an earlier one, where a name would be written over another."""
+    operations = audit.operations
+    latest_end = operations.groupby("machine")["end"].cummax().groupby(operations["machine"]).shift()
+    return np.asarray((operations["start"] + operations["end"]) / 2 < latest_end)
+
+
+def _label(ax: Axes, box: NDArray[np.float64], job: str, width: float, colour: str) -> None:
     """Lying, or else upright, or else cut short if enough of the name is left to know it by."""
-    letters = len(printable(job))
-    fit_lying = int((room - 2) / POINTS_PER_LETTER)
-    fit_upright = int((ax.bbox.height * 72 / ax.figure.dpi * BAR_HEIGHT / 2.1 - 2) / POINTS_PER_LETTER)
-    is_upright = fit_lying < letters <= fit_upright
-    if is_upright or fit_lying >= min(letters, 10):
+    height = style.height_in_points(ax) * BAR_HEIGHT / (2 * LANE_MARGIN + 1)
+    lying, upright = _letters_in(width, LYING_SIZE), _letters_in(height, UPRIGHT_SIZE)
+    letters, room = len(printable(job)), max(lying, upright)
+    if room >= min(letters, 10):
+        size, rotation = (LYING_SIZE, 0) if lying >= min(letters, room) else (UPRIGHT_SIZE, 90)
         x, y = box.mean(axis=0)
-        text = ax.text(x, y, style.plain(job, letters if is_upright else fit_lying), clip_on=True)
-        text.set(color=colour, fontsize=LABEL_SIZE, rotation=90 * is_upright, ha="center", va="center")
-        text.set_in_layout(False)
+        text = ax.text(x, y, style.plain(job, room), ha="center", va="center", clip_on=True, in_layout=False)
+        text.set(color=colour, fontsize=size, rotation=rotation)
+
+
+def _letters_in(points: float, font_size: float) -> int:
+    return int((points - 2) / (LETTER_WIDTH * font_size))
 
 
 def _draw_violations(ax: Axes, audit: Audit) -> Entries:
@@ -123,6 +132,6 @@ def _draw_violations(ax: Axes, audit: Audit) -> Entries:
     table = np.array(sorted(marks))
     boxes = _boxes(audit, table[:, :2], table[:, 2], BAR_HEIGHT)
     _add_boxes(ax, boxes, facecolor="none", edgecolor=style.VERMILION, linewidth=1.6)
-    [marker] = ax.plot(boxes[:, :, 0].mean(axis=1), boxes[:, 0, 1] - 0.11, "v", color=style.VERMILION)
+    [marker] = ax.plot(boxes[:, :, 0].mean(axis=1), boxes[:, 0, 1] - 0.09, "v", color=style.VERMILION)
     marker.set(markersize=6, rasterized=len(marks) > style.MOST_VECTOR_SHAPES, in_layout=False)
     return [(marker, "violation")]

@@ -39,13 +39,17 @@ def width_in_points(ax: Axes) -> float:
     return ax.bbox.width * 72 / ax.figure.dpi
 
 
+def height_in_points(ax: Axes) -> float:
+    return ax.bbox.height * 72 / ax.figure.dpi
+
+
 def tick_text(value: float, _position: int | None = None) -> str:
     return f"{round(value, 9):z,.12g}"
 
 
 def value_axis(ax: Axes, label: str) -> None:
     ax.set_ylabel(plain(label), color=MUTED, fontsize=FONT_SIZE)
-    ax.yaxis.set_major_locator(MaxNLocator(4, steps=[1, 2, 5, 10]))
+    ax.yaxis.set_major_locator(MaxNLocator(max(4, int(height_in_points(ax) / 30)), steps=[1, 2, 5, 10]))
     ax.yaxis.set_major_formatter(FuncFormatter(tick_text))
     ax.grid(axis="y", color=FAINT)
 
