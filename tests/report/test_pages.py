@@ -76,7 +76,7 @@ def test_a_comparison_never_crowns_a_broken_plan():
     assert "cheapest feasible plan is cheap, at 26.00 EUR" in words(page, "answer")
     differences = words(page, "differences")
     assert "A 78.00 -72.00 -52.00" in differences
-    assert "0 h to 8 h 78.00 -78.00 -78.00 8 h to 24 h 0.00 +6.00 +26.00" in differences
+    assert "0 to 8 h 78.00 -78.00 -78.00 8 to 24 h 0.00 +6.00 +26.00" in differences
 
 
 def test_a_tradeoff_says_what_the_other_extreme_costs():
