@@ -179,7 +179,7 @@ def _run_on_cluster(waiting: Iterator[Task[K, T]], address: str) -> Iterator[Out
         in_flight = max(256, 4 * sum(client.nthreads().values()))
         keys: dict[Any, K] = {}
         finished = as_completed(loop=client.loop)
-        while True:
+        while client.status == "running":
             for key, task in islice(waiting, in_flight - len(keys)):
                 future = client.submit(_attempt, task, pure=False)
                 keys[future] = key
@@ -193,6 +193,7 @@ def _run_on_cluster(waiting: Iterator[Task[K, T]], address: str) -> Iterator[Out
                 value, error = None, _WORKER_DIED
             except Exception as failure:
                 if future.cancelled():
-                    raise InputError(f"lost the Dask scheduler at {address!r}; start it again") from None
+                    break
                 value, error = None, _describe(failure)
             yield Outcome(keys.pop(future), value, error)
+    raise InputError(f"lost the Dask scheduler at {address!r}; start it again")

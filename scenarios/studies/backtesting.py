@@ -119,28 +119,35 @@ def _table(rows: list[Record]) -> pd.DataFrame:
 
 def _yearly_demand_cost(compared: list[tuple[Problem, Record]], column: str) -> float:
     """A month pays each charge once, on the highest peak of its weeks; weekly charges do not add up."""
-    peaks: dict[tuple[str, str], tuple[DemandCharge, float]] = {}
+    peaks: dict[tuple[int, int, str], tuple[DemandCharge, float]] = {}
     for problem, row in compared:
         for charge, kw in zip(problem.tariff.demand_charges, row[column], strict=True):
             if charge.spans:
-                key = f"{problem.clock.moment(max(charge.spans[0][0], 0)):%Y-%m}", charge.name
+                begins = problem.clock.moment(max(charge.spans[0][0], 0))
+                key = begins.year, begins.month, charge.name
                 known, highest = peaks.get(key, (charge, kw))
                 peaks[key] = (
                     replace(charge, prior_peak=max(known.prior_peak, charge.prior_peak)),
                     max(kw, highest),
                 )
-    months = {month for month, _ in peaks}
-    return 12 * sum(demand_cost(charge, kw) for charge, kw in peaks.values()) / max(len(months), 1)
+    if not peaks:
+        return 0.0
+    costs = pd.Series(
+        [demand_cost(charge, kw) for charge, kw in peaks.values()], pd.MultiIndex.from_tuples(list(peaks))
+    )
+    return 12 * float(costs.groupby(level=[0, 1]).sum().groupby(level=1).mean().mean())
 
 
 def _yearly_figures(compared: list[tuple[Problem, Record]], repeats: float) -> dict[str, float | None]:
     """A figure that the weeks cannot give is None."""
-    baseline = pd.Series([row["baseline_energy_cost"] for _, row in compared], dtype=float)
-    saved = baseline - pd.Series([row["energy_cost"] for _, row in compared], dtype=float)
+    # Where the prices cover more than a year, the weeks that come twice must not weigh double.
+    season = [problem.clock.moment(0).isocalendar().week for problem, _ in compared]
+    baseline = pd.Series([row["baseline_energy_cost"] for _, row in compared], season, dtype=float)
+    saved = baseline - [row["energy_cost"] for _, row in compared]
     baseline_demand = _yearly_demand_cost(compared, "baseline_charged_peaks")
     demand_saved = baseline_demand - _yearly_demand_cost(compared, "charged_peaks")
-    mean, low, high = (repeats * value + demand_saved for value in estimate(saved))
-    baseline_cost = repeats * baseline.mean() + baseline_demand
+    mean, low, high = (repeats * value + demand_saved for value in estimate(saved.groupby(level=0).mean()))
+    baseline_cost = repeats * baseline.groupby(level=0).mean().mean() + baseline_demand
     figures = {
         "yearly_baseline_cost": baseline_cost,
         "yearly_saving": mean,

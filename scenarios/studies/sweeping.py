@@ -10,8 +10,8 @@ import pandas as pd
 
 from scenarios.executor import Executor
 from scenarios.files import FilePath, read_document
-from scenarios.messages import quoted
-from scenarios.scenario import read_scenario
+from scenarios.messages import located, quoted
+from scenarios.scenario import ScenarioFile
 from scenarios.section import Section, as_list, as_text, one_of
 from scenarios.studies.running import LOCAL, Entry, OnProgress, check_trial_count, failed, run_entries
 from scenarios.studies.trial import Record, Trial
@@ -33,6 +33,7 @@ class Sweep:
     """`runs` has a row for each scenario, method and seed. `resumed` of them came from the journal."""
 
     runs: pd.DataFrame
+    warnings: tuple[str, ...]
     failures: tuple[str, ...]
     resumed: int
 
@@ -45,15 +46,18 @@ def sweep(
     on_progress: OnProgress | None = None,
 ) -> Sweep:
     """Runs a study file, or a mapping of its keys. The table at `out` grows as results arrive."""
-    finished = run_entries(list(_entries(study)), _table, out, executor, on_progress)
-    return Sweep(_table(finished.rows), finished.failures, finished.resumed)
+    entries = list(_entries(study, out))
+    finished = run_entries(entries, _table, out, executor, on_progress)
+    problems = {labels["scenario"]: work.problem for labels, work in entries if isinstance(work, Trial)}
+    warnings = tuple(f"{name}: {text}" for name, problem in problems.items() for text in problem.warnings)
+    return Sweep(_table(finished.rows), warnings, finished.failures, finished.resumed)
 
 
 def _table(rows: list[Record]) -> pd.DataFrame:
     return pd.DataFrame(rows, columns=_COLUMNS)
 
 
-def _entries(study: FilePath | Mapping[str, Any]) -> Iterator[Entry]:
+def _entries(study: FilePath | Mapping[str, Any], out: FilePath | None) -> Iterator[Entry]:
     if isinstance(study, Mapping):
         document, place, folder = study, "the study", Path()
     else:
@@ -67,10 +71,10 @@ def _entries(study: FilePath | Mapping[str, Any]) -> Iterator[Entry]:
     methods = section.get("methods", lambda value: list(map(one_of(*METHODS), _some(value)))) or ["auto"]
     seeds = section.get("seeds", _seeds) or [0]
     limit = section.get("time_limit", lambda value: Options(time_limit=parse_number(value))) or Options()
-    with section.located():
+    with located(place):
         check_trial_count(len(names) * len(methods) * len(seeds))
     for name in names:
-        problem = _read(folder / name)
+        problem = _read(folder / name, out)
         for method in dict.fromkeys(methods):
             for seed in dict.fromkeys(seeds):
                 options = Options(time_limit=limit.time_limit, seed=seed)
@@ -78,12 +82,16 @@ def _entries(study: FilePath | Mapping[str, Any]) -> Iterator[Entry]:
                 yield Entry({"scenario": name, "method": method, "seed": seed}, work)
 
 
-def _read(path: Path) -> Problem | Record:
+def _read(path: Path, out: FilePath | None) -> Problem | Record:
     """One faulty scenario fails its own rows and no others."""
     try:
-        return read_scenario(path)
+        file = ScenarioFile(path)
+        problem = file.problem()
     except InputError as error:
         return failed(str(error))
+    if out is not None and Path(out).exists() and any(map(Path(out).samefile, file.files)):
+        raise InputError(f"{out}: {path} reads this file, and it would be lost; choose another name")
+    return problem
 
 
 def _some(value: object) -> list[Any]:

@@ -22,6 +22,9 @@ class Track:
         self.opens = np.concatenate([[-NEVER], stretches[:, 0], [end]])
         self.closes = np.concatenate([[begin], stretches[:, 1], [NEVER]])
 
+    def is_open(self, times: Ints) -> NDArray[np.bool_]:
+        return self.opens[np.searchsorted(self.closes, times, side="right")] <= times
+
     def fit(self, starts: Ints, duration: Ints) -> Ints:
         """Each operation on its own, moved forward until it lies inside one stretch."""
         while not self.is_always_open:

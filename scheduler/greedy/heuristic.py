@@ -16,7 +16,7 @@ from scheduler.sequencing import frozen_first
 from scheduler.shop import Ints, Shop
 
 # Kept back from the time limit, to place the jobs that are left and write the timetable.
-_CLOSING_SECONDS_PER_JOB = 2e-5
+_CLOSING_SECONDS_PER_JOB = 4e-5
 
 
 def nonlinear_charges(tariff: Tariff) -> str:
@@ -96,7 +96,7 @@ def _place_in_bulk(bench: Workbench, partial: Partial, jobs: Ints) -> Partial | 
     cuts = np.unique(np.concatenate([bench.edges, idle_from, idle_to]))
     begins, lengths = cuts[:-1], np.diff(cuts)
     is_idle = begins < idle_to[np.searchsorted(idle_from, begins, side="right") - 1]
-    is_open = bench.adjuster.tracks[0].fit(begins, lengths) == begins
+    is_open = bench.adjuster.tracks[0].is_open(begins)
     by_price = np.argsort(bench.costing.prices.at(begins), kind="stable")
     room = (lengths * (is_idle & is_open))[by_price]
     duration = bench.adjuster.duration[0, jobs]

@@ -24,6 +24,7 @@ def insert(bench: Workbench, partial: Partial, job: int) -> Partial | None:
     usable = (times < np.minimum(bench.edges[1:], idle_to[positions])) & (
         times <= bench.shop.latest[job, machine]
     )
+    usable &= bench.adjuster.tracks[machine].is_open(times)
     return cheapest_try(bench, partial, job, positions[usable], times[usable], bench.adjuster.pushed)
 
 

@@ -43,7 +43,7 @@ class Workbench:
         """Those of `jobs` that have work to do and no place yet."""
         is_left = self.shop.duration.sum(axis=1) > 0
         is_left[partial.order] = False
-        return jobs[is_left[jobs]]
+        return np.compress(is_left[jobs], jobs)
 
     def plan(self, partial: Partial) -> Ints:
         """The starts as [job, machine]."""

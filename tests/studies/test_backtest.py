@@ -88,3 +88,14 @@ def test_what_cannot_be_slid_is_refused(scenario):
         run(scenario | {"end": "2025-09-01T00:00"})
     with pytest.raises(InputError, match="unknown method"):
         run(scenario, method="simplex")
+
+
+def test_weeks_that_come_in_two_years_do_not_weigh_double(scenario, tmp_path):
+    days = pd.date_range("2024-01-01", periods=54 * 7, freq="D", tz="UTC")
+    # A kWh costs 1 in the first two weeks of each year, and nothing in the other fifty.
+    lines = [f"{day.isoformat()},{int(day.isocalendar().week <= 2)}" for day in days]
+    (tmp_path / "prices.csv").write_text("\n".join(["start,price (EUR/kWh)", *lines]))
+    year = {"timezone": "UTC", "start": "2024-01-01T00:00", "end": "2024-01-08T00:00"}
+    summary = run(scenario | year, method="johnson").summary
+    assert summary["weeks"] == 54
+    assert summary["yearly_baseline_cost"] == pytest.approx(100 * 2 / 52 * WEEKS_IN_A_YEAR)

@@ -112,3 +112,13 @@ def test_a_scheduler_without_workers_or_gone_is_an_input_error(start_cluster, mo
             list(executor.run(squares(1)))
     with pytest.raises(InputError, match="no Dask scheduler answers"):
         list(executor.run(squares(1)))
+
+
+def test_losing_the_scheduler_midway_is_an_input_error(start_cluster, monkeypatch):
+    monkeypatch.setattr("scenarios.executor.CONNECT_SECONDS", 1)
+    with start_cluster(n_workers=1, processes=False, protocol="tcp") as doomed:
+        tasks = [(number, partial(time.sleep, 0.05)) for number in range(1000)]
+        outcomes = Executor(scheduler=doomed.scheduler_address).run(tasks)
+        assert not next(outcomes).error
+    with pytest.raises(InputError, match="lost the Dask scheduler"):
+        list(outcomes)

@@ -144,3 +144,11 @@ def test_a_bad_study_is_refused_with_the_cause(study, keys, cause):
 def test_an_unwritable_table_is_refused_before_any_work(study, tmp_path):
     with pytest.raises(InputError, match="cannot be written"):
         sweep(study, tmp_path / "absent" / "runs.csv", on_progress=lambda *_: pytest.fail("it began"))
+
+
+def test_a_table_never_replaces_a_file_that_a_scenario_reads(tmp_path):
+    jobs = tmp_path / "jobs.csv"
+    jobs.write_text("job,duration_1,power_1,duration_2,power_2\nA,1,1,1,1\n")
+    write_scenario(generate(3, 2) | {"jobs": "jobs.csv"}, tmp_path / "s.json")
+    with pytest.raises(InputError, match="would be lost"):
+        sweep({"scenarios": [tmp_path / "s.json"]}, jobs)
