@@ -5,13 +5,25 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
-from scheduler.model import Clock
+from scheduler.model import DAY, Clock
 from touflow import wording
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 MAX_ROWS = 32
+
+
+def _day(time: int, clock: Clock) -> str:
+    if clock.start is None:
+        return f"Day {time // DAY + 1}"
+    moment = clock.moment(time)
+    return f"{moment:%a} {moment.day} {moment:%b %Y}"
+
+
+def _month(time: int, clock: Clock) -> str:
+    """Plain numbers have no months, so days stand in."""
+    return _day(time, clock) if clock.start is None else f"{clock.moment(time):%b %Y}"
 
 
 def _groupings(periods: DataFrame, clock: Clock) -> Iterator[tuple[str, list[str]]]:
@@ -28,10 +40,11 @@ def _groupings(periods: DataFrame, clock: Clock) -> Iterator[tuple[str, list[str
         yield "Band", periods["band"].tolist()
     if periods["price"].nunique() <= MAX_ROWS // 4:
         yield "Periods", [f"at {wording.price(price)}" for price in periods["price"]]
-    if clock.start is not None:
-        moments = [clock.moment(start) for start in starts]
-        yield "Day", [f"{moment:%a} {moment.day} {moment:%b %Y}" for moment in moments]
-        yield "Month", [f"{moment:%b %Y}" for moment in moments]
+    for heading, name in (("Day", _day), ("Month", _month)):
+        labels = [name(start, clock) for start in starts]
+        # A period that ran on into the next day would put its cost under the wrong one.
+        if labels == [name(end - 1, clock) for end in ends]:
+            yield heading, labels
 
 
 def _even_blocks(periods: DataFrame, clock: Clock) -> list[str]:

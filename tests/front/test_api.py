@@ -21,6 +21,7 @@ def test_a_scenario_tells_its_makespans_and_its_jobs_go_back_in(document):
     document["jobs"][0]["due"] = 11.5
     scenario = touflow.read(document)
     assert (scenario.shortest_makespan, scenario.longest_makespan, scenario.horizon) == (5, 6, 12)
+    assert touflow.prices(scenario).highest == 3
     assert touflow.read(document | {"jobs": scenario.jobs}).internal == scenario.internal
 
 

@@ -41,7 +41,7 @@ def flag_facts(command, path):
 def key_facts(path, value):
     if isinstance(value, list) and value:
         yield from key_facts(f"{path}[]", value[0])
-    elif isinstance(value, dict):
+    elif isinstance(value, dict) and value:
         yield f"json {path}: {' '.join(sorted(value))}"
         for key, inner in value.items():
             yield from key_facts(f"{path}.{key}", inner)
@@ -59,7 +59,7 @@ def attribute_facts(result):
 
 
 @pytest.fixture
-def results(document, early, late, broken):
+def results(document, save, early, late, broken):
     document["tariff"]["demand_charge"] = 1
     document["carbon"] = {"periods": [{"start": 0, "end": 12, "intensity": 0.5}]}
     rows = [f"2025-05-0{day}T{hour:02}:00Z,{hour}" for day in (5, 6) for hour in range(23)]
@@ -74,6 +74,7 @@ def results(document, early, late, broken):
         "tradeoff": touflow.tradeoff(document, points=2, time_limit=0.5),
         "prices": touflow.prices("prices.csv"),
         "study backtest": touflow.study_backtest(in_clock_time, method="hrd", workers=1),
+        "study run": touflow.study_run({"scenarios": [save(document)], "methods": ["hrd"]}, workers=1),
     }
 
 

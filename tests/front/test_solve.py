@@ -41,6 +41,7 @@ def test_without_a_plan_the_keys_are_the_same_and_the_old_plan_stays(run, docume
     assert (outcome.status, outcome.json["status"], outcome.json["plan"]) == (1, "infeasible", [])
     assert outcome.json.keys() == planned.keys()
     assert Path(early).read_text() == before
+    assert "early.csv is still the old one" in outcome.err
     assert "horizon of 5 h would do" in Path("why.html").read_text()
     assert "horizon of 5 h would do" in run("solve", short).out
 
@@ -184,7 +185,7 @@ def test_jobs_and_prices_need_no_scenario_file(run):
     result = run("solve", *flags, "--unit", "EUR/MWh").json
     assert (result["cost"], result["currency"]) == (pytest.approx(10 * 0.3 + 10 * 0.1), "EUR")
     assert result["plan"][0]["start"] == "2025-05-05T00:00:00+02:00"
-    assert "--end missing" in run("solve", *flags[:6]).err
+    assert "--end, --timezone missing" in run("solve", *flags[:6]).err
 
 
 @pytest.mark.parametrize(("name", "word"), [("model.lp", "Minimize"), ("model.mps", "ROWS")])

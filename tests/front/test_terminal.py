@@ -71,6 +71,10 @@ def test_long_series_are_summarised_by_day_or_band(run, clock_document, save):
         len(re.findall(r"^\w+ \d+ May 2025 ", run("solve", "plant.json", "--method", "johnson").out, re.M))
         == 7
     )
+    run("generate", "--kind", "market", "--out", "market.json")
+    assert "Day 7 " in run("solve", "market.json", "--method", "johnson").out
+    run("generate", "--periods", 40, "--out", "paper.json")
+    assert "Day" not in run("solve", "paper.json", "--method", "johnson").out
     month = save(clock_document | {"end": "2025-11-26T00:00:00"})
     assert re.findall("^(Band|night|day) ", run("solve", month, "--method", "johnson").out, re.M) == [
         "Band",
@@ -121,3 +125,7 @@ def test_a_terminal_shows_the_gap_live_and_ctrl_c_keeps_the_best_plan(run):
 def test_ctrl_c_ends_runs_quietly(scenario, early):
     status, shown = on_a_terminal(["replay", scenario, early, "--runs", "1000000"], rb"00/1000000")
     assert (status, "Traceback" in shown) == (130, False)
+
+
+def test_json_in_slices_is_the_same_json(run):
+    assert run("generate", "--jobs", 10_001).json == touflow.generate(10_001)

@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from scenarios import describe_prices
-from scenarios.files import FilePath
+from touflow.api.read import ScenarioSource
 from touflow.results.prices import Prices
+from touflow.results.scenario import Scenario
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
 
-def prices(source: FilePath | Mapping[str, Any] | DataFrame, **settings: object) -> Prices:
+def prices(source: ScenarioSource | DataFrame, **settings: object) -> Prices:
     """The prices of a scenario, or of a bare price table, for which `settings` are keys of [tariff]."""
-    return Prices(describe_prices(source, **settings))
+    return Prices(describe_prices(source.source if isinstance(source, Scenario) else source, **settings))

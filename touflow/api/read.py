@@ -15,4 +15,4 @@ def read(scenario: ScenarioSource) -> Scenario:
     if isinstance(scenario, Scenario):
         return scenario
     file = ScenarioFile(scenario)
-    return Scenario(file.problem(), file.files)
+    return Scenario(file.problem(), scenario, file.files)

@@ -81,7 +81,7 @@ def write_model(
 
 
 def _with_carbon_price(scenario: Scenario, carbon_price: float) -> Scenario:
-    return Scenario(replace(scenario.internal, carbon_price=carbon_price), scenario.files)
+    return Scenario(replace(scenario.internal, carbon_price=carbon_price), scenario.source, scenario.files)
 
 
 def _freeze_of(plan: "PlanSource | None", until: Time | str | None, problem: Problem) -> Freeze | None:

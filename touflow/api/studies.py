@@ -8,7 +8,9 @@ from scenarios.executor import Executor
 from scenarios.files import FilePath
 from scenarios.studies import backtest, paper_study, sweep
 from scenarios.studies.paper import LARGE_CLASSES, SMALL_CLASSES
+from touflow.api.read import ScenarioSource
 from touflow.api.runs import OnCount
+from touflow.results.scenario import Scenario
 from touflow.results.study import Study
 
 
@@ -55,7 +57,7 @@ def study_paper(
 
 
 def study_backtest(
-    scenario: FilePath | Mapping[str, Any],
+    scenario: ScenarioSource,
     out: FilePath | None = None,
     *,
     method: str = "auto",
@@ -67,7 +69,7 @@ def study_backtest(
 ) -> Study:
     """Plans the scenario in every week of its price file, for `time_limit` seconds each."""
     study = backtest(
-        scenario,
+        scenario.source if isinstance(scenario, Scenario) else scenario,
         out,
         method=method,
         time_limit=time_limit,

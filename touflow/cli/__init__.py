@@ -3,8 +3,10 @@
 Commands import the API only when they run, so that `--help` loads nothing heavy.
 """
 
+import gc
 import io
 import sys
+from typing import TextIO
 
 from touflow.cli.app import app
 
@@ -15,16 +17,22 @@ INTERRUPTED = 130
 
 def main(arguments: list[str] | None = None) -> None:
     """Runs a command and exits with its status."""
-    for stream in (sys.stdout, sys.stderr):
-        # A name that the terminal's encoding lacks is spelt out rather than fatal.
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+    # A large plan is millions of long-lived objects, which the collector would scan again and again.
+    gc.set_threshold(100_000, 50, 100)
+    sys.stdout, sys.stderr = _tolerant(sys.stdout), _tolerant(sys.stderr)
     try:
         app(arguments, prog_name="touflow")
     except KeyboardInterrupt:
         sys.exit(INTERRUPTED)
     except Exception as error:
         sys.exit(_explained(error))
+
+
+def _tolerant(stream: TextIO | None) -> TextIO:
+    """A closed stream swallows what it is sent, and a letter that an encoding lacks is spelt out."""
+    if isinstance(stream, io.TextIOWrapper):
+        stream.reconfigure(errors="backslashreplace")
+    return io.StringIO() if stream is None else stream
 
 
 def _explained(error: Exception) -> int:

@@ -95,3 +95,6 @@ class Outputs:
             note(f"Wrote the {kind} to {path}")
         if self._failures:
             raise InputError("; ".join(self._failures))
+        for kind, path in self._paths.items():
+            if kind not in self.saved and path.is_file():
+                note(f"There is no new {kind}; {path} is still the old one.")

@@ -3,7 +3,7 @@
 import json
 import os
 import sys
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import TextIO
 
 from rich import box
@@ -15,6 +15,7 @@ from touflow.wording import printable
 
 # In a file or a pipe nothing should fold, so that each fact stays on one line for grep.
 _UNFOLDED_WIDTH = 10_000
+_ITEMS_AT_ONCE = 5000
 
 
 def console(stream: TextIO) -> Console:
@@ -61,8 +62,25 @@ def fail(message: str) -> None:
     note(message, "Error", "bold red")
 
 
+def _json_pieces(document: Mapping[str, object]) -> Iterator[str]:
+    """Long lists go in slices, as the whole text of a large audit would take hundreds of megabytes."""
+    encode = json.JSONEncoder(allow_nan=False).encode
+    yield "{"
+    for place, (key, value) in enumerate(document.items()):
+        yield f"{', ' if place else ''}{encode(key)}: "
+        if isinstance(value, list):
+            yield "["
+            for first in range(0, len(value), _ITEMS_AT_ONCE):
+                yield (", " if first else "") + encode(value[first : first + _ITEMS_AT_ONCE])[1:-1]
+            yield "]"
+        else:
+            yield encode(value)
+    yield "}\n"
+
+
 def print_json(document: Mapping[str, object]) -> None:
-    _write(sys.stdout, json.dumps(document, allow_nan=False) + "\n")
+    for piece in _json_pieces(document):
+        _write(sys.stdout, piece)
 
 
 def print_facts(facts: Iterable[tuple[str, str]], *, spaced: bool = True) -> None:

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from scenarios.files import FilePath
 from scheduler.model import Problem
 from scheduler.rules import longest_makespan, shortest_makespan
 from touflow.results.units import Time, user_frame, user_time
@@ -17,10 +19,13 @@ if TYPE_CHECKING:
 
 
 class Scenario:
-    """Hand it to any function in place of a path, and its `files` are not read again."""
+    """Any function takes it in place of its `source`. `files` are all those that were read."""
 
-    def __init__(self, internal: Problem, files: tuple[Path, ...]) -> None:
+    def __init__(
+        self, internal: Problem, source: FilePath | Mapping[str, Any], files: tuple[Path, ...]
+    ) -> None:
         self.internal = internal
+        self.source = source
         self.files = files
         self.name = internal.name
         self.machines = tuple(machine.name for machine in internal.machines)

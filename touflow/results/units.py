@@ -50,18 +50,29 @@ def json_value(name: str, value: Any, clock: Clock) -> Any:
     return clock.number(value) if name in _LENGTHS else value
 
 
+def _plain_columns(table: DataFrame) -> dict[str, list[Any]]:
+    return {
+        str(name): column.astype(object).where(column.notna(), None).tolist()
+        for name, column in table.items()
+    }
+
+
+def _rows(columns: dict[str, list[Any]]) -> list[Json]:
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
 def plain_rows(table: DataFrame) -> list[Json]:
     """A table's rows as plain values, with None for a gap."""
-    cells = table.astype(object).where(table.notna(), None)
-    return [dict(zip(table.columns, row, strict=True)) for row in cells.to_numpy().tolist()]
+    return _rows(_plain_columns(table))
 
 
 def json_rows(table: DataFrame, clock: Clock) -> list[Json]:
     """A table in milliseconds as JSON holds it."""
-    rows, timed = plain_rows(table), (_LENGTHS | _MOMENTS).intersection(table.columns)
-    for row in rows:
-        row.update({name: json_value(name, row[name], clock) for name in timed})
-    return rows
+    columns = _plain_columns(table)
+    for name in (_LENGTHS | _MOMENTS).intersection(columns):
+        converted = {value: json_value(name, value, clock) for value in set(columns[name])}
+        columns[name] = [converted[value] for value in columns[name]]
+    return _rows(columns)
 
 
 def json_plan(operations: Iterable[Operation], clock: Clock) -> list[Json]:

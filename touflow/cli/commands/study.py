@@ -45,7 +45,8 @@ def _carry_out(run: Callable[..., touflow.Study], out: Path, *, as_json: bool) -
     show_failures(study)
     resumed = f" ({study.resumed:,} of them from an earlier run)" if study.resumed else ""
     note(f"Wrote {len(study.runs):,} results to {out}{resumed}")
-    conclude(study, lambda: show_study(study), Outputs([]), as_json=as_json, is_fine=not study.failures)
+    is_fine = not study.failures and study.summary.get("weeks") != 0
+    conclude(study, lambda: show_study(study), Outputs([]), as_json=as_json, is_fine=is_fine)
 
 
 @app.command()

@@ -13,9 +13,12 @@ from touflow.cli.views.parts import (
 )
 from touflow.results.audit import Audit, Potential
 
+# Beyond this many operations, one line of the summary would take seconds to work out.
+_MAX_FOR_CRITICAL_PATH = 20_000
+
 
 def _critical_path(audit: sim.Audit) -> dict[str, str]:
-    if not (path := audit.critical_path):
+    if len(audit.timetable.operations) > _MAX_FOR_CRITICAL_PATH or not (path := audit.critical_path):
         return {}
     work = wording.duration(sum(end - start for _, _, start, end in path), audit.problem.clock)
     ends = f"{path[0].job} on {path[0].machine} to {path[-1].job} on {path[-1].machine}"

@@ -14,7 +14,7 @@ _JOBS_SHOWN = 10
 
 def _show_differences(heading: str, rows: Sequence[Row], names: Sequence[str]) -> None:
     print_table(
-        [heading, *names],
+        [heading, names[0], *(f"{name} +/-" for name in names[1:])],
         [
             (label, number(cost), *(number(more, signed=True) for more in differences))
             for label, cost, differences in rows
