@@ -25,6 +25,7 @@ _FILLERS = vocabulary(
     "electric electrical decimal consumption verbrauch consommation consumo est estimated approx planned "
     "hh mm ss"
 )
+_KNOWN = _DURATION | _POWER | _FILLERS | KILOWATTS.keys() | DURATION_UNITS.keys()
 # These mark a column that only looks like a machine's, such as "setup time".
 _OTHER_THINGS = vocabulary(
     "setup set idle standby start end total sum lead wait waiting queue due release changeover rust gesamt"
@@ -71,8 +72,7 @@ def _measure(parts: list[str]) -> Measure | None:
     # "second" is a machine before it is a unit.
     times = [DURATION_UNITS[part] for part in parts if part in DURATION_UNITS and part not in _POSITIONS]
     powers = [KILOWATTS[part] for part in parts if part in KILOWATTS]
-    known = _DURATION | _POWER | _FILLERS | KILOWATTS.keys() | DURATION_UNITS.keys()
-    rest = tuple(part for part in parts if part not in known or part in _POSITIONS)
+    rest = tuple(part for part in parts if part not in _KNOWN or part in _POSITIONS)
     if powers or not _POWER.isdisjoint(parts):
         return None if times else Measure("power", powers[0] if powers else None, rest)
     if times or not _DURATION.isdisjoint(parts):

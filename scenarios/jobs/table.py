@@ -146,6 +146,13 @@ def _unique_names(column: Column) -> list[str]:
     return names
 
 
+def _possible_total(jobs: list[Job]) -> str | None:
+    """A job named like a total, or a last one that is the sum of several others under any name."""
+    if len(jobs) > 3 and all(_is_sum([job.duration[machine] for job in jobs]) for machine in (0, 1)):
+        return jobs[-1].id
+    return next((job.id for job in jobs if is_summary_label(job.id)), None)
+
+
 def _warnings(table: Table, columns: dict[str, Column], jobs: list[Job], horizon: Horizon) -> list[str]:
     notes = []
     if table.guessed_encoding and (odd := next((job.id for job in jobs if not job.id.isascii()), None)):
@@ -154,8 +161,8 @@ def _warnings(table: Table, columns: dict[str, Column], jobs: list[Job], horizon
             f"it is not UTF-8 and was read as {table.guessed_encoding}; if {quoted(odd)} looks wrong, "
             f"{remedy} or the like"
         )
-    if total := next((job.id for job in jobs if is_summary_label(job.id)), None):
-        notes.append(f"{quoted(total)} is planned as a job; if it is a subtotal, delete its row")
+    if total := _possible_total(jobs):
+        notes.append(f"{quoted(total)} is planned as a job; if it is a total, delete its row")
     dues = [job.due for job in jobs if job.due is not None]
     if dues and horizon.clock.start and not any(horizon.wall(due) % DAY for due in set(dues)):
         notes.append(

@@ -53,10 +53,10 @@ def _whole_days(marks: Marks) -> Marks:
     if marks.ends or marks.length or marks.labels == "end" or np.any(walls % DAY):
         return marks
     monthly = len(set(walls.tolist())) > 1 and all(naive(wall).day == 1 for wall in walls.tolist())
-    following = walls.astype("datetime64[ms]").astype("datetime64[M]" if monthly else "datetime64[D]") + 1
-    return marks._replace(
-        ends=[Stamp(wall) for wall in following.astype("datetime64[ms]").astype(np.int64).tolist()]
-    )
+    unit = "M" if monthly else "D"
+    following = walls.astype("datetime64[ms]").astype(f"datetime64[{unit}]").astype(np.int64) + 1
+    ends = following.astype(f"datetime64[{unit}]").astype("datetime64[ms]").astype(np.int64)
+    return marks._replace(ends=[Stamp(wall) for wall in ends.tolist()])
 
 
 def _lengths(table: Table, marks: Marks, times: Ints, unplaced: list[int]) -> Ints:

@@ -14,6 +14,7 @@ from scenarios.values.units import KILOWATTS
 from scenarios.values.words import vocabulary, words
 
 MAX_TITLE_ROWS = 100
+_MAX_TITLE_CELLS = 5 * MAX_COLUMNS
 _UNIT_WORDS = {*DURATION_UNITS, *KILOWATTS, "hh", "mm", "ss", "yyyy", "dd", "text"}
 _SUMMARY_WORDS = vocabulary(
     "total totals subtotal sum summe gesamt gesamtsumme gesamtergebnis insgesamt zwischensumme totale totaal "
@@ -69,7 +70,9 @@ def named_columns(count_known: Callable[[list[str]], int], needed: int) -> Headi
 
     def find(rows: list[Row]) -> Heading | None:
         best = None
-        for index in range(min(len(rows), MAX_TITLE_ROWS)):
+        # Matching headers is slow, so a very wide table gets fewer title rows.
+        widths = accumulate(len(row) for row in rows[:MAX_TITLE_ROWS])
+        for index in range(max(sum(width <= _MAX_TITLE_CELLS for width in widths), bool(rows))):
             has_units = index + 1 < len(rows) and _is_unit_row(rows[index + 1])
             for headers, first in _possible_headers(rows, index):
                 whole = stacked(headers, header_texts(rows[index + 1])) if has_units else headers
@@ -87,7 +90,7 @@ def is_summary_label(cell: Cell) -> bool:
     """Whether a cell says "Total" or the like."""
     if not isinstance(cell, str) or len(cell) > 30 or cell[-1:].isdigit() or cell[:1].isdigit():
         return False
-    parts = set(words(cell))
+    parts = set(words(cell.partition("(")[0]))
     return not parts.isdisjoint(_SUMMARY_WORDS) and parts <= _SUMMARY_WORDS | _AROUND_SUMMARY
 
 

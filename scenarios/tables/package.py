@@ -26,7 +26,7 @@ def _column_number(letters: bytes) -> int:
     return sum((letter - ord("@")) * 26**place for place, letter in enumerate(letters.upper()[::-1][:4]))
 
 
-def _check_extent(xml: bytes) -> None:
+def _checked_area(xml: bytes) -> int:
     """The parser allocates the whole rectangle, so one far cell in a tiny file could fill the memory."""
     letters, rows = set(), {b"0", *_ROW_NUMBER.findall(xml)}
     for cell in _FILLED_CELL.finditer(xml):
@@ -41,6 +41,7 @@ def _check_extent(xml: bytes) -> None:
         width = max(map(_column_number, set(_ANY_COLUMN.findall(xml))), default=0)
         width += max(sum(1 for _ in _UNNUMBERED_CELL.finditer(xml, *row)) for row in pairwise(ends))
     check_size(height, width, height * width)
+    return height * width
 
 
 def _longest_shared_text(xml: bytes) -> int:
@@ -73,14 +74,15 @@ def checked_package(data: bytes) -> io.BytesIO:
     Errors such as #REF! become text, since the parser would hand them over as empty cells.
     """
     parts, buffer = _parts(data), io.BytesIO()
-    longest_text = uses = 0
+    longest_text = uses = area = 0
     with zipfile.ZipFile(buffer, "w") as package:
         while parts:
             name, xml = parts.popitem()
             if name.lower().endswith("sharedstrings.xml"):
                 longest_text = max(longest_text, _longest_shared_text(xml))
             else:
-                _check_extent(xml)
+                area += _checked_area(xml)
+                check_size(0, 0, area)
                 uses += xml.count(b'"s"') + xml.count(b"'s'")
             package.writestr(name, _ERROR_CELL.sub(rb'\1"str"', xml) if b't="e"' in xml else xml)
     # A text is stored once, but copied for every cell that uses it.

@@ -117,13 +117,13 @@ def _not_negative(value: float) -> float:
     return value
 
 
-def urdb_path(section: Section, settings: TableSettings) -> Path | None:
+def _urdb_path(section: Section, settings: TableSettings) -> Path | None:
     file = section.get("file", settings.locate)
     return file if isinstance(file, Path) and file.suffix.lower() == ".json" else None
 
 
 def _prices(section: Section, settings: TableSettings, horizon: Horizon) -> Supply | UrdbRate:
-    if (path := urdb_path(section, settings)) is None:
+    if (path := _urdb_path(section, settings)) is None:
         return read_supply(section, PRICE, settings, horizon)
     refuse_other_keys(section, ("file", "holidays"), "a URDB rate")
     return read_urdb(path)

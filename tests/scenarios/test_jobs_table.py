@@ -39,6 +39,7 @@ def read(folder, lines, encoding="utf-8", **keys):
             "Printed by the planning office",
         ],
         [HEADER, *ROWS, "Total,150,1258.5,30,40"],
+        [HEADER, *ROWS, "TOTAL (2 jobs),150,1258.5,30,40", "Average,75,629,15,20"],
         [HEADER, *ROWS, ",150,1258.5,30,40"],
         [",press,,oven,", "job,duration,power,duration,power", *ROWS],
         [HEADER, ",h,MW,s,W", "007,1.5,1.2505,1800,40000", "Größe,1,0.008,,"],
@@ -88,6 +89,8 @@ def test_ids_stay_text(tmp_path):
 def test_a_subtotal_among_the_jobs_is_pointed_out(tmp_path):
     lines = [HEADER, "A,1,1,1,1", "Subtotal,1,1,1,1", "B,1,1,1,1"]
     assert "'Subtotal' is planned as a job" in read(tmp_path, lines).warnings[0]
+    lines = [HEADER, *(f"{name},1,1,2,1" for name in "ABC"), "Week 20,3,3,6,3"]
+    assert "'Week 20' is planned as a job" in read(tmp_path, lines).warnings[0]
 
 
 def test_headers_name_the_machines_where_the_scenario_does_not(tmp_path):
