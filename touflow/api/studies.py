@@ -98,4 +98,6 @@ def study_run(
 ) -> Study:
     """Solves each scenario of a study file with each of its methods and seeds."""
     done = sweep(study, out, executor=Executor(workers, scheduler), on_progress=on_progress)
-    return Study(internal=done, runs=done.runs, failures=done.failures, resumed=done.resumed)
+    return Study(
+        internal=done, runs=done.runs, failures=done.failures, resumed=done.resumed, warnings=done.warnings
+    )
