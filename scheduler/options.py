@@ -27,7 +27,11 @@ class Freeze:
 
 @dataclass(frozen=True, slots=True)
 class Margin:
-    """Slack to keep free after each operation: a `share` of its duration plus a fixed `time`."""
+    """Slack to keep free after each operation: a `share` of its duration plus a fixed `time`.
+
+    If no operation overruns by more than its slack, every operation still starts as planned and no shift end,
+    due time or horizon is missed.
+    """
 
     share: float = 0.0
     time: int = 0

@@ -1,6 +1,6 @@
 """How large a problem may be, and the checks that every model object shares."""
 
-from numbers import Integral, Real
+import numpy as np
 
 from scheduler.model.clock import DAY
 from scheduler.model.errors import InputError
@@ -11,10 +11,13 @@ MAX_PERIODS = 1_000_000
 MAX_HORIZON = 200 * 365 * DAY
 MAX_MAGNITUDE = 1e12
 
+_WHOLE_NUMBERS = (int, np.integer)
+_NUMBERS = (float, int, np.floating, np.integer)
+
 
 def checked_number(value: object, what: str, *, signed: bool = False) -> float:
     """Returns a power, price or rate as a float, or refuses it."""
-    if isinstance(value, bool) or not isinstance(value, Real) or not abs(value) <= MAX_MAGNITUDE:
+    if isinstance(value, bool) or not isinstance(value, _NUMBERS) or not abs(value) <= MAX_MAGNITUDE:
         raise InputError(f"{what} is {value!r}; give a number no larger than {MAX_MAGNITUDE:g}")
     if value < 0 and not signed:
         raise InputError(f"{what} is negative ({value}); give zero or more")
@@ -23,7 +26,7 @@ def checked_number(value: object, what: str, *, signed: bool = False) -> float:
 
 def checked_time(value: object, what: str, *, signed: bool = False) -> int:
     """Returns a time or a duration as an int, or refuses it."""
-    if isinstance(value, bool) or not isinstance(value, Integral):
+    if isinstance(value, bool) or not isinstance(value, _WHOLE_NUMBERS):
         raise InputError(f"{what} is {value!r}; give a whole number of milliseconds")
     milliseconds = int(value)
     if milliseconds < 0 and not signed:

@@ -22,6 +22,8 @@ from scheduler.shop import Ints, Shop
 
 INTERRUPTED = "interrupted: this is the best plan so far"
 
+# Loading cached kernels counts as time, but may not eat up a short limit.
+_LOADING_SHARE = 0.05
 _TIDYING_SHARE = 0.03
 _TIDYING_SECONDS = 0.4
 _TIDYING_ROUNDS = 300
@@ -85,8 +87,8 @@ class _Search:
                 self._report(compiling=True)
 
         load_kernels(on_compile)
-        if compiled.is_set():
-            self.began += time.perf_counter() - before
+        took = time.perf_counter() - before
+        self.began += took if compiled.is_set() else max(took - _LOADING_SHARE * self.options.time_limit, 0)
 
     def _search(self) -> None:
         seconds = self._time_left() - _TIDYING_SHARE * self.options.time_limit

@@ -58,7 +58,9 @@ class Beam:
         bound = cutoff = below - lattice.base
         history = []
         for _ in range(size):
-            layer, lowest_dropped = yield from self._next_layer(views, layer, min(width, self._widest), cutoff)
+            layer, lowest_dropped = yield from self._next_layer(
+                views, layer, min(width, self._widest), cutoff
+            )
             bound = min(bound, lowest_dropped)
             if not len(layer.labels):
                 return Pass(None, bound + lattice.base)
@@ -70,7 +72,9 @@ class Beam:
         plan = self._trace(history, int(cheapest[np.argmin(finish[cheapest])]))
         return Pass(plan, min(bound, float(cost.min())) + lattice.base)
 
-    def _next_layer(self, views: Views, parents: Layer, width: int, cutoff: float) -> Steps[tuple[Layer, float]]:
+    def _next_layer(
+        self, views: Views, parents: Layer, width: int, cutoff: float
+    ) -> Steps[tuple[Layer, float]]:
         """The best `width` children by rising estimate, and the estimate below which none was dropped."""
         lattice = self.lattice
         capacity = 2 * width + 256

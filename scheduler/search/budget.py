@@ -80,7 +80,8 @@ class Budget:
             thread.start()
         while left := self.left():
             report()
-            self.stopped.wait(min(left, _SECONDS_BETWEEN_REPORTS))
+            # Early on, the plan improves by the millisecond.
+            self.stopped.wait(min(left, _SECONDS_BETWEEN_REPORTS, 0.001 + self.elapsed() / 10))
         self.stopped.set()
         for thread in threads:
             thread.join(_SECONDS_TO_WIND_DOWN)

@@ -37,7 +37,8 @@ class Incumbent:
             best, tolerance = self.best, self.objective.tolerance
             if best is not None and abs(self._lowest - self.bound) <= tolerance:
                 return best, best.objective
-            return best, self.bound - tolerance if math.isfinite(self.bound) else None
+            is_rounded = self.objective.quantum and self.objective.demand is None
+            return best, self.bound - (0 if is_rounded else tolerance) if math.isfinite(self.bound) else None
 
     def offer(self, plan: Plan) -> None:
         """Takes a feasible plan if it is better."""

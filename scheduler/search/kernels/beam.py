@@ -29,7 +29,9 @@ LABEL = np.dtype(
     align=True,
 )
 # `twin` is an identical job that goes first, or -1. Deadlines are counted in a machine's open slots.
-JOB = np.dtype([(name, np.int64) for name in ("duration1", "duration2", "kind", "twin", "deadline1", "deadline2")])
+JOB = np.dtype(
+    [(name, np.int64) for name in ("duration1", "duration2", "kind", "twin", "deadline1", "deadline2")]
+)
 Labels = Annotated[Any, numba.from_dtype(LABEL)[::1]]
 Jobs = Annotated[Any, numba.from_dtype(JOB)[::1]]
 # Rows of `orders` and `room`.
@@ -163,7 +165,9 @@ def extend(
         allowance = (cutoff - parent.cost - credit[0]) / unit[0]
         for number in range(len(jobs)):
             job = jobs[number]
-            if _is_done(parents_done, index, number) or (job.twin >= 0 and not _is_done(parents_done, index, job.twin)):
+            if _is_done(parents_done, index, number) or (
+                job.twin >= 0 and not _is_done(parents_done, index, job.twin)
+            ):
                 continue
             start1 = np.int64(parent.free1)
             while start1 + job.duration1 <= min(horizon, room[JOHNSON, number]):

@@ -24,27 +24,27 @@ BitMatrix = Annotated[NDArray[np.uint64], numba.uint64[:, ::1]]
 BitCube = Annotated[NDArray[np.uint64], numba.uint64[:, :, ::1]]
 
 # Without reference counting, passing an array to a helper costs nothing; kernels never allocate.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
 _uncompiled: list[Any] = []
 
 
 def helper(function: Function) -> Function:
     """A function that only kernels call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(no_cpython_wrapper=True, **OPTIONS)(function))
 
 
 def inlined(function: Function) -> Function:
     """A helper that is too small or too hot to be worth a call."""
-    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function))
 
 
 def kernel(function: Function) -> Function:
     """A function that Python calls. Its annotations are its one compiled signature."""
     try:
-        dispatcher = numba.njit(cache=True, **_OPTIONS)(function)
+        dispatcher = numba.njit(cache=True, **OPTIONS)(function)
     except RuntimeError:
         # Neither the install nor the user's cache folder is writable.
-        dispatcher = numba.njit(**_OPTIONS)(function)
+        dispatcher = numba.njit(**OPTIONS)(function)
     _uncompiled.append(dispatcher)
     return cast(Function, dispatcher)
 
