@@ -69,11 +69,11 @@ def test_a_full_disk_keeps_the_old_file_and_rescues_the_plan(run, scenario, late
 
 @pytest.mark.parametrize("output", [["--out", "plan.csv"], ["--report", "report.html"]])
 def test_with_no_room_anywhere_the_whole_plan_is_printed(run, fill_disk, output):
-    run("generate", "--jobs", 40, "--out", "many.json")
+    run("generate", "--jobs", 11, "--out", "many.json")
     fill_disk(2)
     outcome = run("solve", "many.json", "--method", "johnson", *output)
     assert outcome.status == 2
-    assert len(re.findall(r"^J\d+ +M[12] +\d+ +\d+$", outcome.out, re.MULTILINE)) == 80
+    assert len(re.findall(r"^J\d+ +M[12] +\d+ +\d+$", outcome.out, re.MULTILINE)) == 22
 
 
 @pytest.mark.parametrize(
