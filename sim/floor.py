@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections.abc import Generator, Iterator, Sequence
 from itertools import repeat
+from operator import itemgetter
 from typing import NamedTuple
 
 import simpy
@@ -110,11 +111,18 @@ class Floor:
             self.env.process(self.job(route))
 
     def rule_breakers(self) -> Story:
-        """Starts the work that a broken plan puts where its machine or its job is not free."""
-        for step in self.dispatch.forced:
-            if wait := self.until(step.start):
+        """Switches on and off the work that a broken plan puts where its machine or its job is not free."""
+        starts = [(step.start, "start", step) for step in self.dispatch.forced]
+        ends = [(step.end, "end", step) for step in self.dispatch.forced]
+        for time, event, step in sorted(starts + ends, key=itemgetter(0)):
+            if wait := self.until(time):
                 yield wait
-            self.env.process(self.work(step, self.stations[step.machine], step.start))
+            self.log.append((time, event, step.number))
+            if event == "start":
+                self.meter.switch_on(time, step)
+            else:
+                self.meter.switch_off(time, step, since=step.start)
+                self.steps_left -= 1
 
     def job(self, route: Route) -> Story:
         """At each machine a job waits for its planned time, its turn, the machine and an open stretch."""
