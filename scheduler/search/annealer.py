@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from scheduler.search.caps import Caps
 from scheduler.search.demand import Demand
 from scheduler.search.grid import Grid, Plan
 from scheduler.search.kernels.anneal import CAP, SETTINGS, WEIGHT, anneal, read_order
@@ -68,11 +69,10 @@ class Annealer:
         read_order(self._chain, order)
         return Plan(order, np.column_stack([self._chain["start1"][:-2], self._chain["start2"][:-2]]))
 
-    def set_caps(self, caps: Floats, weights: Floats) -> None:
-        """Makes each kW above a charge's cap cost its weight, in every one of its windows."""
+    def set_caps(self, caps: Caps) -> None:
         assert self.demand is not None
         excess = 0.0
-        for charge, layer, cap, weight in zip(self.demand.charges, self._layers, caps, weights, strict=True):
+        for charge, layer, cap, weight in zip(self.demand.charges, self._layers, *caps, strict=True):
             self._caps[charge.windows, layer, CAP], self._caps[charge.windows, layer, WEIGHT] = cap, weight
             excess += weight * np.maximum(self.load[charge.windows] - cap, 0).sum()
         self.settings["excess"] = excess

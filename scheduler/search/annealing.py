@@ -7,13 +7,14 @@ import numpy as np
 from scheduler.search.annealer import Annealer
 from scheduler.search.batching import Level
 from scheduler.search.budget import Budget, Steps
+from scheduler.search.caps import Caps
 from scheduler.search.grid import Plan
 from scheduler.search.incumbent import Incumbent
 from scheduler.search.timing import retime
-from scheduler.shop import Floats
 
 # Temperatures, in units of the grid's typical change.
 _HOT, _WARM, _COLD = 0.25, 0.06, 0.003
+_EXTRA_HEAT_FOR_CAPS = 4
 _WORK_A_STEP = 150_000
 _SECONDS_BETWEEN_OFFERS = 0.25
 
@@ -32,13 +33,11 @@ class Annealing:
         """Runs of growing length from the best plan: hot enough to forget it, or only to loosen it."""
         seconds = 2e-4 * self.grid.size
         longest = min(max(0.02 * self.grid.size, self.budget.limit / 20), self.budget.limit / 2)
-        if self.demand:
-            longest /= 2
         for run in count():
             left = self.budget.left()
             is_last = left < 1.5 * seconds
             hot = _HOT if run % 2 == 0 and not is_last else _WARM * 2 ** self.rng.uniform(-3, 1)
-            yield from self._run(self._best_plan(), hot, 0.9 * left if is_last else seconds)
+            yield from self._run(hot, 0.9 * left if is_last else seconds, is_first=run == 0)
             seconds = min(1.6 * seconds, longest)
 
     def in_batches(self, levels: list[Level], first_plan: Plan) -> Steps[None]:
@@ -62,15 +61,18 @@ class Annealing:
     def _offer_unpacked(self, level: Level, plan: Plan, finest: Level) -> None:
         self.incumbent.offer(finest.as_jobs(level.unpack(plan, finest)))
 
-    def _best_plan(self) -> Plan:
+    def _run(self, hot: float, seconds: float, *, is_first: bool) -> Steps[None]:
         assert self.incumbent.best is not None
-        return self.incumbent.best.plan
-
-    def _run(self, plan: Plan, hot: float, seconds: float) -> Steps[None]:
-        self.annealer.set_plan(plan)
+        self.annealer.set_plan(self.incumbent.best.plan)
+        caps, cold = None, _COLD
+        if self.demand is not None:
+            reach = float(np.abs(self.grid.power).max()) * hot / _HOT
+            caps = Caps.at_peaks(self.demand, self.annealer.load)
+            caps = caps.varied(self.demand, reach, self.rng, is_first=is_first)
+            hot, cold = _EXTRA_HEAT_FOR_CAPS * hot, _EXTRA_HEAT_FOR_CAPS * cold
         offered = self.budget.elapsed()
-        caps = self._trial_caps(hot)
-        for _ in self._cool(self.annealer, hot, _COLD, seconds, caps):
+        for _ in self._cool(self.annealer, hot, cold, seconds, caps):
+            # So that Ctrl-C in a long run loses little.
             if self.budget.elapsed() > offered + _SECONDS_BETWEEN_OFFERS + 1e-5 * self.grid.size:
                 self.incumbent.offer(self.annealer.plan())
                 offered = self.budget.elapsed()
@@ -78,41 +80,21 @@ class Annealing:
         self.incumbent.offer(plan := self.annealer.plan())
         self.incumbent.offer((yield from retime(self.grid, plan)))
 
-    def _trial_caps(self, hot: float) -> Floats | None:
-        """Peaks for a run to stay under: near the best plan's, more often below them than above."""
-        if self.demand is None:
-            return None
-        peaks = self.demand.peaks(self.annealer.load)
-        floors = np.array([charge.floor for charge in self.demand.charges])
-        reach = float(np.abs(self.grid.power).max()) * 10 ** self.rng.uniform(-2.3, 0 if hot >= _HOT else -1)
-        changes = self.rng.choice([-1, -1, 0, 0, 0.7], size=len(peaks)) * self.rng.uniform(0.3, 1, len(peaks))
-        return np.maximum(peaks + reach * changes, floors)
-
     def _cool(
-        self, annealer: Annealer, hot: float, cold: float, seconds: float, caps: Floats | None = None
+        self, annealer: Annealer, hot: float, cold: float, seconds: float, caps: Caps | None = None
     ) -> Steps[None]:
         """Lowers the temperature geometrically over a span of time, and ends at zero."""
         grid, began = annealer.grid, self.budget.elapsed()
-        unit = (
-            grid.typical_change
-            if grid.typical_change > 1e-9 * grid.gross_cost
-            else 1e-3 * grid.gross_cost or 1e-6
-        )
+        # Under a flat price only the caps matter, and any small temperature will do.
+        unit = max(grid.typical_change, 1e-6 * grid.gross_cost / grid.size, 1e-12)
+        first_weight = 2 * unit * hot / max(float(np.abs(grid.power).mean()), 1e-9)
         work = int(min(_WORK_A_STEP, 2000 + seconds * 1e6))
         while (progress := (self.budget.elapsed() - began) / max(seconds, 1e-9)) < 1:
             if caps is not None:
-                annealer.set_caps(caps, self._weights(unit * hot, progress))
+                annealer.set_caps(caps.softened(first_weight, progress))
             annealer.stir(unit * hot * (cold / hot) ** progress, work)
             yield
-        if caps is not None and self.demand is not None:
-            # The peak that was reached is paid for anyway, so every window may use it.
-            annealer.set_caps(self.demand.peaks(annealer.load), self._weights(unit * hot, 1.0))
+        if annealer.demand is not None:
+            annealer.set_caps(Caps.at_peaks(annealer.demand, annealer.load))
         annealer.stir(0.0, work)
         yield
-
-    def _weights(self, first_temperature: float, progress: float) -> Floats:
-        """What a kW above a cap costs in one window: little at first, so that jobs can pass, and the rate at last."""
-        assert self.demand is not None
-        rates = np.array([max(charge.rates) for charge in self.demand.charges])
-        first = np.minimum(rates, first_temperature / max(float(np.abs(self.grid.power).mean()), 1e-9))
-        return np.asarray(first * (rates / first) ** min(1.0, 1.2 * progress))

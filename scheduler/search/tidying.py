@@ -5,6 +5,7 @@ import numpy as np
 from scheduler.search.annealer import Annealer
 from scheduler.search.beam import Beam
 from scheduler.search.budget import Steps
+from scheduler.search.caps import Caps
 from scheduler.search.grid import Plan
 from scheduler.search.incumbent import Incumbent
 from scheduler.search.lattice_bound import Lattice, lattice_work
@@ -50,9 +51,7 @@ def _wander(incumbent: Incumbent, annealer: Annealer, weight: float) -> Steps[No
     annealer.set_plan(_best_plan(incumbent))
     annealer.settings["finish_weight"], annealer.settings["wait_weight"] = weight, weight / (2 * grid.size)
     if demand is not None:
-        annealer.set_caps(
-            demand.peaks(annealer.load), np.array([max(charge.rates) for charge in demand.charges])
-        )
+        annealer.set_caps(Caps.at_peaks(demand, annealer.load))
     for share in np.geomspace(0.3, 0.02 / grid.size, 16):
         annealer.stir(weight * grid.duration.mean() * share, min(3000 * grid.size, 150_000))
         incumbent.offer(annealer.plan())

@@ -51,18 +51,18 @@ def place_alone(
         first_start, last_start = earliest[job, 1], latest[job, 1]
         cheapest_first, cheapest_first_start = np.inf, 0
         best_cost[job] = np.inf
-        behind = here = ahead = 0
+        behind = here = ahead = np.int64(0)
         time = first_end
         while time <= last_start:
             behind = _advance(edges, behind, time - length1)
             here = _advance(edges, here, time)
             ahead = _advance(edges, ahead, time + length2)
             if time <= last_end:
-                cost = _cost(edges, rates, totals, 0, power[job, 0], time - length1, behind, time, here)
+                cost = _cost(edges, rates, totals, np.int64(0), power[job, 0], time - length1, behind, time, here)
                 if cost < cheapest_first:
                     cheapest_first, cheapest_first_start = cost, time - length1
             if time >= first_start:
-                cost = _cost(edges, rates, totals, 1, power[job, 1], time, here, time + length2, ahead)
+                cost = _cost(edges, rates, totals, np.int64(1), power[job, 1], time, here, time + length2, ahead)
                 if cheapest_first + cost < best_cost[job]:
                     best_cost[job] = cheapest_first + cost
                     best_starts[job, 0], best_starts[job, 1] = cheapest_first_start, time

@@ -18,9 +18,8 @@ LINK = np.dtype(
         *((name, np.int64) for name in ("earliest1", "earliest2", "latest1", "latest2")),
         *((name, np.int64) for name in ("kept_start1", "kept_start2")),
         *((name, np.float64) for name in ("power1", "power2", "cost", "trial_cost")),
-        *((name, np.int32) for name in ("previous", "next", "kept_previous", "kept_next", "touched")),
-    ],
-    align=True,
+        *((name, np.int64) for name in ("previous", "next", "kept_previous", "kept_next", "touched")),
+    ]
 )
 Chain = Annotated[Any, numba.from_dtype(LINK)[::1]]
 
@@ -28,22 +27,30 @@ Chain = Annotated[Any, numba.from_dtype(LINK)[::1]]
 @inlined
 def earliest_fit(closed: IntMatrix, time: int, duration: int) -> int:
     """The first start from `time` on that avoids the closed intervals."""
-    if len(closed) and duration:
-        index = _first_ending_after(closed, time)
-        while index < len(closed) and closed[index, 0] < time + duration:
-            time = closed[index, 1]
-            index += 1
-    return time
+    return _skip_forward(closed, time, duration) if len(closed) and duration else time
 
 
 @inlined
 def latest_fit(closed: IntMatrix, time: int, duration: int) -> int:
     """The last start up to `time` that avoids the closed intervals."""
-    if len(closed) and duration:
-        index = min(_first_ending_after(closed, time + duration), len(closed) - 1)
-        while index >= 0 and closed[index, 1] > time:
-            time = min(time, closed[index, 0] - duration)
-            index -= 1
+    return _skip_back(closed, time, duration) if len(closed) and duration else time
+
+
+@helper
+def _skip_forward(closed: IntMatrix, time: int, duration: int) -> int:
+    index = _first_ending_after(closed, time)
+    while index < len(closed) and closed[index, 0] < time + duration:
+        time = closed[index, 1]
+        index += 1
+    return time
+
+
+@helper
+def _skip_back(closed: IntMatrix, time: int, duration: int) -> int:
+    index = min(_first_ending_after(closed, time + duration), len(closed) - 1)
+    while index >= 0 and closed[index, 1] > time:
+        time = min(time, closed[index, 0] - duration)
+        index -= 1
     return time
 
 
