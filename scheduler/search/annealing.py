@@ -1,6 +1,6 @@
 """Annealing runs: how long, how hot, and from which plan."""
 
-from itertools import count, pairwise
+from itertools import count, dropwhile, pairwise
 
 import numpy as np
 
@@ -8,13 +8,17 @@ from scheduler.search.annealer import Annealer
 from scheduler.search.batching import Level
 from scheduler.search.budget import Budget, Steps
 from scheduler.search.caps import Caps
+from scheduler.search.feasibility import earliest_plan
 from scheduler.search.grid import Plan
 from scheduler.search.incumbent import Incumbent
 from scheduler.search.timing import retime
+from scheduler.shop import Ints
 
 # Temperatures, in units of the grid's typical change.
 _HOT, _WARM, _COLD = 0.25, 0.06, 0.003
 _EXTRA_HEAT_FOR_CAPS = 4
+# Beyond this, a hot run cannot match the broad shape that batches or a staircase give.
+_MOST_JOBS_TO_RESHAPE = 150
 _WORK_A_STEP = 150_000
 _SECONDS_BETWEEN_OFFERS = 0.25
 
@@ -28,22 +32,35 @@ class Annealing:
         self.incumbent, self.budget, self.rng = incumbent, budget, rng
         self.grid, self.demand = incumbent.objective.grid, incumbent.objective.demand
         self.annealer = Annealer(self.grid, self.demand, rng, keep_order)
+        self._has_shape = False
 
     def restarts(self) -> Steps[None]:
         """Runs of growing length from the best plan: hot enough to forget it, or only to loosen it."""
-        seconds = 2e-4 * self.grid.size
-        longest = min(max(0.02 * self.grid.size, self.budget.limit / 20), self.budget.limit / 2)
+        size = self.grid.size
+        seconds, longest = 2e-4 * size, min(max(0.02 * size, self.budget.limit / 20), self.budget.limit / 2)
         for run in count():
             left = self.budget.left()
             is_last = left < 1.5 * seconds
-            hot = _HOT if run % 2 == 0 and not is_last else _WARM * 2 ** self.rng.uniform(-3, 1)
-            yield from self._run(hot, 0.9 * left if is_last else seconds, is_first=run == 0)
-            seconds = min(1.6 * seconds, longest)
+            forgets = run % 2 == 0 and not (is_last and run) and not (self._has_shape and size > _MOST_JOBS_TO_RESHAPE)
+            hot = _HOT if forgets else _WARM * 2 ** self.rng.uniform(-3, 0.5)
+            assert self.incumbent.best is not None
+            yield from self._run(self.incumbent.best.plan, hot, 0.9 * left if is_last else seconds, is_first=run == 0)
+            seconds = min((1.6 if size <= _MOST_JOBS_TO_RESHAPE else 3) * seconds, longest)
 
-    def in_batches(self, levels: list[Level], first_plan: Plan) -> Steps[None]:
+    def from_order(self, order: Ints, seconds: float) -> Steps[None]:
+        """Finishes a job order that has the right broad shape, unless a job is late in it."""
+        if (plan := earliest_plan(self.incumbent.objective, order)) is not None:
+            yield from self._run((yield from retime(self.grid, plan)), _WARM / 2, min(seconds, 0.9 * self.budget.left()))
+            self._has_shape = True
+
+    def in_batches(self, levels: list[Level]) -> Steps[None]:
         """Anneals the coarsest level several times, then refines the best outcome level by level."""
+        # A tight horizon may have no room for the largest batches.
+        levels = list(dropwhile(lambda level: level.first_plan() is None, levels))
+        if self._has_shape or len(levels) < 2 or (first_plan := levels[0].first_plan()) is None:
+            return
         annealers = [Annealer(level.grid, None, self.rng) for level in levels]
-        for seconds, tries in ((min(0.03 * self.budget.left(), 0.5), 1), (0.9 * self.budget.left(), 3)):
+        for seconds, tries in ((min(0.03 * self.budget.left(), 0.5), 1), (0.8 * self.budget.left(), 3)):
             outcomes = []
             for _ in range(tries):
                 annealers[0].set_plan(first_plan)
@@ -57,13 +74,13 @@ class Annealing:
                 plan = annealer.plan()
                 self._offer_unpacked(level, plan, levels[-1])
             self.incumbent.offer((yield from retime(self.grid, levels[-1].as_jobs(plan))))
+        self._has_shape = True
 
     def _offer_unpacked(self, level: Level, plan: Plan, finest: Level) -> None:
         self.incumbent.offer(finest.as_jobs(level.unpack(plan, finest)))
 
-    def _run(self, hot: float, seconds: float, *, is_first: bool) -> Steps[None]:
-        assert self.incumbent.best is not None
-        self.annealer.set_plan(self.incumbent.best.plan)
+    def _run(self, plan: Plan, hot: float, seconds: float, *, is_first: bool = False) -> Steps[None]:
+        self.annealer.set_plan(plan)
         caps, cold = None, _COLD
         if self.demand is not None:
             reach = float(np.abs(self.grid.power).max()) * hot / _HOT

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from scheduler.search.annealing import Annealing
 from scheduler.search.branching import BranchAndBound
 from scheduler.search.budget import Budget, Steps
 from scheduler.search.capacity_bound import CapacityBound, natural_edges
@@ -9,6 +10,7 @@ from scheduler.search.grid import Grid
 from scheduler.search.incumbent import Incumbent
 from scheduler.search.lattice_bound import Lattice, lattice_work
 from scheduler.search.sorting_bound import sorting_bound
+from scheduler.search.staircase import Region, Staircase
 from scheduler.search.timing import affordable_width, time_exactly, timing_bound
 from scheduler.shop import Ints
 
@@ -18,6 +20,8 @@ _JOB_CELLS_A_SECOND = 3e7
 _TIMING_STATES_A_SECOND = 6e8
 _MOST_JOB_CELLS = 5e6
 _MOST_ARCS = 1e9
+_LATTICE_EVALUATIONS = 300
+_MOST_JOBS_FOR_LATTICE_ALONE = 70
 _FINE_CELLS = 700
 
 
@@ -27,20 +31,39 @@ def prove_by_sorting(incumbent: Incumbent) -> None:
     incumbent.prove_energy(sum(sorting_bound(grid, machine, edges)[0] for machine in (0, 1)))
 
 
-def prove_any_order(incumbent: Incumbent, budget: Budget) -> Steps[None]:
+def prove_any_order(incumbent: Incumbent, budget: Budget, annealing: Annealing) -> Steps[None]:
     grid, demand = incumbent.objective.grid, incumbent.objective.demand
-    arcs = lattice_work(grid)
-    uses_lattice = arcs <= min(_MOST_ARCS, _ARCS_A_SECOND * budget.limit / 250)
     coarse = CapacityBound(grid, natural_edges(grid), None, None)
+    arcs, periods = lattice_work(grid), len(coarse.edges) - 1
     yield from _improve(incumbent, coarse, 60 if arcs < 1e6 else 300, 0.1 * budget.limit)
+    # The share of the time for the lattice. With a demand charge it bounds only a part of the bill.
+    share = 0.1 if demand else 1.0 if grid.size <= _MOST_JOBS_FOR_LATTICE_ALONE else 0.6
+    has_long_periods = grid.size > max(_MOST_JOBS_FOR_LATTICE_ALONE, 3 * periods)
+    if has_long_periods and demand is None and len(coarse.job_values) * periods**2 <= _MOST_JOB_CELLS / 5:
+        yield from _climb_staircases(incumbent, budget, annealing, Staircase(grid, coarse.edges, coarse.rents))
+        share = 0.3
+    uses_lattice = arcs <= min(_MOST_ARCS, _ARCS_A_SECOND * max(share, 0.3) * budget.limit / _LATTICE_EVALUATIONS)
     if demand is not None or not uses_lattice:
-        yield from _prove_on_fine_cells(incumbent, grid, coarse, 0.15 * budget.limit)
+        yield from _prove_on_fine_cells(incumbent, grid, coarse, 0.1 * budget.limit)
     if uses_lattice:
         lattice = Lattice(grid)
-        # With a demand charge the least energy cost is only a part of the bound, and annealing needs the time.
-        share = 0.1 if demand else 1.0 if grid.size <= 70 else 0.6
         search = BranchAndBound(lattice, incumbent, budget).run(coarse.job_values - lattice.cheapest)
         yield from budget.within(share * budget.limit, search)
+
+
+def _climb_staircases(incumbent: Incumbent, budget: Budget, annealing: Annealing, staircase: Staircase) -> Steps[None]:
+    """A good staircase is also the broad shape of a good plan, which annealing can finish."""
+
+    def follow(region: Region) -> Steps[None]:
+        order = yield from staircase.job_order(region, annealing.rng)
+        yield from annealing.from_order(order, 0.1 * budget.limit)
+
+    if (first := (yield from budget.within(0.3 * budget.limit, staircase.dive()))) is None:
+        return
+    yield from follow(first)
+    best = yield from budget.within(0.15 * budget.limit, staircase.prove(incumbent))
+    if best is not None and best.bound < first.bound:
+        yield from follow(best)
 
 
 def prove_one_order(incumbent: Incumbent, budget: Budget, ordered: Grid, order: Ints) -> Steps[None]:

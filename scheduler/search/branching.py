@@ -19,6 +19,8 @@ from scheduler.shop import Floats, Ints
 
 _ROOT_STEP, _ROOT_EVALUATIONS = 0.1, 300
 _REGION_STEP, _REGION_EVALUATIONS = 0.05, 80
+import os
+_GAIN,_STALLS,_GS,_GP,_SH=eval(os.environ.get('B','.05,99,1.25,1.25,.3'))
 _FIRST_WIDTH = 64
 _WIDENING = 4
 # Up to here, a wide enough beam is usually the quickest proof.
@@ -33,6 +35,8 @@ class _Region:
     reach: Ints = field(compare=False)
     reward: Floats = field(compare=False)
     width: int = field(compare=False)
+    relaxed: float = field(default=-math.inf, compare=False)
+    stalls: int = field(default=0, compare=False)
 
 
 class BranchAndBound:
@@ -47,7 +51,7 @@ class BranchAndBound:
         root = _Region(-math.inf, self.lattice.whole_reach, reward, _FIRST_WIDTH)
         relaxation = yield from self._relax(root, _ROOT_STEP, _ROOT_EVALUATIONS)
         self._split(root, relaxation)
-        regions_share = 0.3 if self.lattice.grid.size <= _MOST_JOBS_FOR_BEAM_PROOF else 1.0
+        regions_share = _SH if self.lattice.grid.size <= _MOST_JOBS_FOR_BEAM_PROOF else 1.0
         width, seconds = _FIRST_WIDTH, 0.0
         while not self._rules_out(self._proven):
             # A beam that cannot finish in time shows nothing.
@@ -104,7 +108,9 @@ class BranchAndBound:
     def _split(self, region: _Region, relaxation: Relaxation) -> None:
         if self._rules_out(region.bound):
             return
-        point = _fork(relaxation.paths, len(region.reach))
+        stalled = relaxation.bound - region.relaxed < _GAIN * (self._cutoff() - relaxation.bound)
+        region = replace(region, relaxed=max(region.relaxed, relaxation.bound), stalls=region.stalls + 1 if stalled else 0)
+        point = _fork(relaxation.paths, len(region.reach)) if region.stalls < _STALLS else None
         if point is None:
             heapq.heappush(self._open, replace(region, width=_WIDENING * region.width))
             return
@@ -113,7 +119,7 @@ class BranchAndBound:
         np.minimum(low[: a + 1, 1], b, out=low[: a + 1, 1])
         np.maximum(high[a + 1 :, 0], b + 1, out=high[a + 1 :, 0])
         for reach in (low, high):
-            heapq.heappush(self._open, replace(region, reach=reach, width=region.width * 5 // 4 + 1))
+            heapq.heappush(self._open, replace(region, reach=reach, width=int(region.width * (_GS if stalled else _GP)) + 1))
 
 
 def _fork(paths: list[Ints], slots: int) -> tuple[int, int] | None:

@@ -3,7 +3,7 @@
 import threading
 import time
 from collections.abc import Callable, Generator, Sequence
-from typing import TypeVar
+from typing import TypeVar, cast
 
 Outcome = TypeVar("Outcome")
 # Work that yields every few milliseconds, so that it can be stopped or interleaved.
@@ -35,13 +35,17 @@ class Budget:
     def left(self) -> float:
         return 0.0 if self.stopped.is_set() else max(self.limit - self.elapsed(), 0.0)
 
-    def within(self, seconds: float, work: Steps[object]) -> Steps[None]:
-        """Gives `work` a turn of at most this long; it can be taken up again."""
+    def within(self, seconds: float, work: Steps[Outcome]) -> Steps[Outcome | None]:
+        """The outcome of `work`, or None if it takes longer than this."""
         until = self.elapsed() + seconds
-        for _ in work:
+        while True:
+            try:
+                next(work)
+            except StopIteration as end:
+                return cast(Outcome, end.value)
             yield
             if self.elapsed() >= until:
-                return
+                return None
 
     def run(self, workers: Sequence[Steps[None]], report: Callable[[], None] = lambda: None) -> None:
         """Runs the workers until they end or the budget is spent. Ctrl-C stops them too, and is passed on."""

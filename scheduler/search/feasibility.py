@@ -7,8 +7,10 @@ import numpy as np
 from scheduler.rules import dispatch, due_order
 from scheduler.search.annealer import chain_of, random_state
 from scheduler.search.budget import Steps
+from scheduler.search.grid import Plan, grid_order
 from scheduler.search.incumbent import Incumbent
 from scheduler.search.kernels.lateness import reduce_lateness
+from scheduler.search.objective import Objective
 from scheduler.sequencing import Calendar, frozen_first
 from scheduler.shop import Ints, Shop
 
@@ -16,20 +18,25 @@ _JOB_UPDATES_A_STEP = 200_000
 _MOST_PARTIAL_ORDERS = 1_000_000
 
 
+def earliest_plan(objective: Objective, order: Ints) -> Plan | None:
+    """The earliest plan of an order of the grid's jobs, or None if a job is late in it."""
+    shop = objective.shop
+    has_work = shop.duration.any(axis=1)
+    starts = dispatch(shop, np.append(np.flatnonzero(has_work)[order], np.flatnonzero(~has_work)))
+    return None if starts is None else objective.grid.plan_of(shop, starts)
+
+
 def offer_order(incumbent: Incumbent, order: Ints) -> None:
     """Offers the earliest plan of an order of the shop's jobs, if that is on time."""
-    shop = incumbent.objective.shop
-    without_work = np.setdiff1d(np.arange(shop.size), order)
-    if (starts := dispatch(shop, np.append(order, without_work))) is not None:
-        incumbent.offer(incumbent.objective.grid.plan_of(shop, starts))
+    if (plan := earliest_plan(incumbent.objective, grid_order(incumbent.objective.shop, order))) is not None:
+        incumbent.offer(plan)
 
 
 def find_first_plan(incumbent: Incumbent, rng: np.random.Generator) -> Steps[None]:
     """Anneals the total lateness, in ever longer runs, until somebody has a plan."""
     shop, grid = incumbent.objective.shop, incumbent.objective.grid
     jobs = np.flatnonzero(shop.duration.any(axis=1))
-    by_due = frozen_first(shop, due_order(shop))
-    order = np.searchsorted(jobs, by_due[np.isin(by_due, jobs)])
+    order = grid_order(shop, frozen_first(shop, due_order(shop)))
     chain, random, steps = chain_of(grid), random_state(rng), 10
     while True:
         for temperature in grid.duration.mean() * np.geomspace(0.5, 0.02, steps):

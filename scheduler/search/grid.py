@@ -23,6 +23,12 @@ class Plan(NamedTuple):
     starts: Ints
 
 
+def grid_order(shop: Shop, order: Ints) -> Ints:
+    """An order of the shop's jobs in the grid's numbers, which pass over the jobs that have no work."""
+    has_work = shop.duration.any(axis=1)
+    return np.asarray((np.cumsum(has_work) - 1)[order[has_work[order]]])
+
+
 @dataclass(frozen=True, eq=False)
 class Grid:
     """Arrays are indexed [job, machine] and times are in slots of `step` milliseconds.
@@ -134,8 +140,7 @@ class Grid:
     def plan_of(self, shop: Shop, starts: Ints) -> Plan:
         """A feasible plan of the shop on this grid. Rounding every start down keeps it feasible."""
         jobs = shop.duration.any(axis=1)
-        order = order_of(shop, starts)
-        order = (np.cumsum(jobs) - 1)[order[jobs[order]]]
+        order = grid_order(shop, order_of(shop, starts))
         duration = self.duration[order]
         ends = np.where(duration > 0, starts[jobs][order] // self.step + duration, 0)
         ends[:, 0] = np.maximum.accumulate(ends[:, 0])

@@ -39,12 +39,12 @@ class Team:
         self._earliest = incumbent.best
 
     def workers(self) -> list[Steps[None]]:
-        return [
-            self._prove(np.random.default_rng([self._seed, 0])),
-            self._improve(np.random.default_rng([self._seed, 1])),
-        ]
+        return [self._prove(self._annealing(0)), self._improve(self._annealing(1))]
 
-    def _prove(self, rng: np.random.Generator) -> Steps[None]:
+    def _annealing(self, worker: int) -> Annealing:
+        return Annealing(self.incumbent, self.budget, np.random.default_rng([self._seed, worker]), self.keep_order)
+
+    def _prove(self, annealing: Annealing) -> Steps[None]:
         incumbent, budget = self.incumbent, self.budget
         if self.keep_order:
             assert self._earliest is not None
@@ -54,19 +54,14 @@ class Team:
             if self.grid.size <= _MOST_JOBS_TO_ENUMERATE:
                 yield from budget.within(0.3 * budget.limit, try_every_order(incumbent))
             self._offer_greedy()
-            yield from prove_any_order(incumbent, budget)
-        yield from self._improve(rng)
+            yield from prove_any_order(incumbent, budget, annealing)
+        yield from self._improve(annealing)
 
-    def _improve(self, rng: np.random.Generator) -> Steps[None]:
-        yield from find_first_plan(self.incumbent, rng)
+    def _improve(self, annealing: Annealing) -> Steps[None]:
+        yield from find_first_plan(self.incumbent, annealing.rng)
         assert self.incumbent.best is not None
         self.incumbent.offer((yield from retime(self.grid, self.incumbent.best.plan)))
-        annealing = Annealing(self.incumbent, self.budget, rng, self.keep_order)
-        for coarsest in range(len(self._levels) - 1):
-            # A tight horizon may have no room for the largest batches.
-            if (first_plan := self._levels[coarsest].first_plan()) is not None:
-                yield from annealing.in_batches(self._levels[coarsest:], first_plan)
-                break
+        yield from annealing.in_batches(self._levels)
         yield from annealing.restarts()
 
     def _offer_greedy(self) -> None:
