@@ -10,10 +10,11 @@ from scheduler.search.budget import Steps
 from scheduler.search.grid import Plan
 from scheduler.search.kernels.beam import JOB, LABEL, extend, file_labels, link_cheaper_starts
 from scheduler.search.lattice_bound import Lattice, Views
+from scheduler.shop import Floats, Ints
 
 _WORK_A_STEP = 1_000_000
-_MOST_LABELS_KEPT = 20_000_000
-_WIDEST = 1_000_000
+_MOST_LABELS_KEPT = 30_000_000
+WIDEST = 1_500_000
 
 
 class Layer(NamedTuple):
@@ -33,7 +34,7 @@ class Pass(NamedTuple):
 class Beam:
     def __init__(self, lattice: Lattice) -> None:
         self.lattice, grid = lattice, lattice.grid
-        self._widest = min(_WIDEST, _MOST_LABELS_KEPT // grid.size)
+        self._widest = min(WIDEST, _MOST_LABELS_KEPT // grid.size)
         slots = np.arange(grid.horizon + 1)
         self._open_before = np.stack([grid.open_before(machine, slots) for machine in (0, 1)])
         self._jobs = jobs = np.zeros(grid.size, dtype=JOB)
@@ -75,7 +76,7 @@ class Beam:
     def _next_layer(
         self, views: Views, parents: Layer, width: int, cutoff: float
     ) -> Steps[tuple[Layer, float]]:
-        """The best `width` children by rising estimate, and the estimate below which none was dropped."""
+        """The best `width` children, and the estimate below which none was dropped."""
         lattice = self.lattice
         capacity = 2 * width + 256
         labels = np.empty(capacity, dtype=LABEL)
@@ -96,7 +97,7 @@ class Beam:
                     kept = kept[np.argpartition(estimates[kept], width)]
                     cutoff, kept = float(estimates[kept[width]]), kept[:width]
                 if finished:
-                    kept = kept[np.argsort(estimates[kept])]
+                    kept = kept[_by_set(done[kept], labels["cost"][kept], estimates[kept])]
                     yield
                     return Layer(labels.take(kept), done[kept]), cutoff
                 count = len(kept)
@@ -112,3 +113,15 @@ class Beam:
             label, job, *free = history[place][label]
             order[place], ends[job] = job, free
         return Plan(order, ends - grid.duration)
+
+
+def _by_set(done: NDArray[np.uint64], cost: Floats, estimate: Floats) -> Ints:
+    """Puts labels with the same jobs together by rising cost, and the most promising sets first.
+
+    The sooner the good children are found, the sooner the cutoff falls.
+    """
+    ranked = np.lexsort((cost, *done.T))
+    is_first = np.ones(len(ranked), dtype=np.bool_)
+    is_first[1:] = np.diff(done[ranked], axis=0).any(axis=1)
+    promise = np.minimum.reduceat(estimate[ranked], np.flatnonzero(is_first))
+    return ranked[np.argsort(promise[np.cumsum(is_first) - 1], kind="stable")]

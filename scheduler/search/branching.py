@@ -11,7 +11,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from scheduler.search.beam import Beam
+from scheduler.search.beam import WIDEST, Beam
 from scheduler.search.budget import Budget, Steps
 from scheduler.search.incumbent import Incumbent
 from scheduler.search.lattice_bound import Lattice, Relaxation
@@ -19,12 +19,11 @@ from scheduler.shop import Floats, Ints
 
 _ROOT_STEP, _ROOT_EVALUATIONS = 0.1, 300
 _REGION_STEP, _REGION_EVALUATIONS = 0.05, 80
-import os
-_GAIN,_STALLS,_GS,_GP,_SH=eval(os.environ.get('B','.05,99,1.25,1.25,.3'))
 _FIRST_WIDTH = 64
 _WIDENING = 4
-# Up to here, a wide enough beam is usually the quickest proof.
-_MOST_JOBS_FOR_BEAM_PROOF = 22
+# Up to so many jobs, a beam that drops nothing takes seconds, so the widths between are skipped.
+_MOST_JOBS_FOR_BEAM_PROOF = 21
+_LAST_NARROW_WIDTH = 20_000
 
 
 @dataclass(order=True)
@@ -35,8 +34,6 @@ class _Region:
     reach: Ints = field(compare=False)
     reward: Floats = field(compare=False)
     width: int = field(compare=False)
-    relaxed: float = field(default=-math.inf, compare=False)
-    stalls: int = field(default=0, compare=False)
 
 
 class BranchAndBound:
@@ -44,14 +41,13 @@ class BranchAndBound:
         self.lattice, self.beam, self.incumbent, self.budget = lattice, Beam(lattice), incumbent, budget
         self._open: list[_Region] = []
         self._proven = -math.inf
-        self.nodes = 0
 
     def run(self, reward: Floats) -> Steps[None]:
         """Ever wider beams over all plans take turns with the regions, until the least energy cost is proven."""
         root = _Region(-math.inf, self.lattice.whole_reach, reward, _FIRST_WIDTH)
         relaxation = yield from self._relax(root, _ROOT_STEP, _ROOT_EVALUATIONS)
         self._split(root, relaxation)
-        regions_share = _SH if self.lattice.grid.size <= _MOST_JOBS_FOR_BEAM_PROOF else 1.0
+        is_small = self.lattice.grid.size <= _MOST_JOBS_FOR_BEAM_PROOF
         width, seconds = _FIRST_WIDTH, 0.0
         while not self._rules_out(self._proven):
             # A beam that cannot finish in time shows nothing.
@@ -59,7 +55,9 @@ class BranchAndBound:
                 began = self.budget.elapsed()
                 self._prove((yield from self._search(root, relaxation, width)))
                 width, seconds = _WIDENING * width, self.budget.elapsed() - began
-            until = self.budget.elapsed() + regions_share * seconds
+                if is_small and width > _LAST_NARROW_WIDTH:
+                    width = WIDEST
+            until = self.budget.elapsed() + seconds
             while not self._rules_out(self._proven):
                 yield from self._explore_weakest_region()
                 if self.budget.elapsed() >= until:
@@ -68,7 +66,6 @@ class BranchAndBound:
 
     def _explore_weakest_region(self) -> Steps[None]:
         region = heapq.heappop(self._open)
-        self.nodes += 1
         relaxation = yield from self._relax(region, _REGION_STEP, _REGION_EVALUATIONS)
         region.bound = max(region.bound, (yield from self._search(region, relaxation, region.width)))
         self._split(region, relaxation)
@@ -108,9 +105,7 @@ class BranchAndBound:
     def _split(self, region: _Region, relaxation: Relaxation) -> None:
         if self._rules_out(region.bound):
             return
-        stalled = relaxation.bound - region.relaxed < _GAIN * (self._cutoff() - relaxation.bound)
-        region = replace(region, relaxed=max(region.relaxed, relaxation.bound), stalls=region.stalls + 1 if stalled else 0)
-        point = _fork(relaxation.paths, len(region.reach)) if region.stalls < _STALLS else None
+        point = _fork(relaxation.paths, len(region.reach))
         if point is None:
             heapq.heappush(self._open, replace(region, width=_WIDENING * region.width))
             return
@@ -119,7 +114,7 @@ class BranchAndBound:
         np.minimum(low[: a + 1, 1], b, out=low[: a + 1, 1])
         np.maximum(high[a + 1 :, 0], b + 1, out=high[a + 1 :, 0])
         for reach in (low, high):
-            heapq.heappush(self._open, replace(region, reach=reach, width=int(region.width * (_GS if stalled else _GP)) + 1))
+            heapq.heappush(self._open, replace(region, reach=reach, width=region.width * 5 // 4 + 1))
 
 
 def _fork(paths: list[Ints], slots: int) -> tuple[int, int] | None:

@@ -44,6 +44,31 @@ def _is_done(done: BitMatrix, label: int, job: int) -> bool:
     return bool((done[label, job >> 6] >> np.uint64(job & 63)) & np.uint64(1))
 
 
+@inlined
+def _same_jobs(done: BitMatrix, label: int, other: int) -> bool:
+    same = True
+    for word in range(done.shape[1]):
+        same &= done[label, word] == done[other, word]
+    return same
+
+
+@helper
+def _wait_limits(labels: Labels, done: BitMatrix, index: int) -> tuple[int, int]:
+    """From when on each machine a cheaper label with the same jobs can do all that this one can.
+
+    Labels with the same jobs stand together, by rising cost.
+    """
+    label, limit1, limit2 = labels[index], _PLENTY, _PLENTY
+    for other in range(index - 1, -1, -1):
+        if not _same_jobs(done, other, index):
+            break
+        if labels[other].free2 <= label.free2:
+            limit1 = min(limit1, labels[other].free1)
+        if labels[other].free1 <= label.free1:
+            limit2 = min(limit2, labels[other].free2)
+    return limit1, limit2
+
+
 @helper
 def _find_room(
     jobs: Jobs, orders: IntMatrix, done: BitMatrix, label: int, horizon: int, room: IntMatrix
@@ -90,9 +115,7 @@ def _admit(labels: Labels, done: BitMatrix, buckets: IntVector, new: int) -> boo
     index, previous = buckets[bucket], -1
     while index >= 0:
         rival = labels[index]
-        same_jobs = True
-        for word in range(done.shape[1]):
-            same_jobs &= done[index, word] == done[new, word]
+        same_jobs = _same_jobs(done, index, new)
         if (
             same_jobs
             and rival.free1 <= label.free1
@@ -153,15 +176,19 @@ def extend(
     Stops when `children` is full or the work is used up; returns the parent to go on from, and the count.
     """
     horizon, main_view = to_go.shape[1] - 1, to_go[0]
+    prepared = np.int64(-1)
     for index in range(first_parent, len(parents)):
         parent = parents[index]
         if parent.estimate >= cutoff:
-            break
+            continue
         if work_limit <= 0:
             return index, count
-        _find_room(jobs, orders, parents_done, index, horizon, room)
-        _sum_credit(jobs, reward, parents_done, index, credit)
+        if prepared < 0 or not _same_jobs(parents_done, prepared, index):
+            prepared = index
+            _find_room(jobs, orders, parents_done, index, horizon, room)
+            _sum_credit(jobs, reward, parents_done, index, credit)
         work_limit -= 4 * len(jobs)
+        wait_limit1, wait_limit2 = _wait_limits(parents, parents_done, index)
         allowance = (cutoff - parent.cost - credit[0]) / unit[0]
         for number in range(len(jobs)):
             job = jobs[number]
@@ -170,12 +197,13 @@ def extend(
             ):
                 continue
             start1 = np.int64(parent.free1)
-            while start1 + job.duration1 <= min(horizon, room[JOHNSON, number]):
+            while start1 < wait_limit1 and start1 + job.duration1 <= min(horizon, room[JOHNSON, number]):
                 end1 = start1 + job.duration1
                 start2 = max(np.int64(parent.free2), end1)
                 if open_before[0, end1] > room[DUE1, number] or main_view[start1, start2] >= allowance:
                     break
-                while cost[0, job.kind, start1] < np.inf and start2 + job.duration2 <= horizon:
+                last_start2 = min(wait_limit2 - 1, horizon - job.duration2)
+                while start2 <= last_start2 and cost[0, job.kind, start1] < np.inf:
                     end2 = start2 + job.duration2
                     work_limit -= 1
                     if open_before[1, end2] > room[DUE2, number] or main_view[start1, start2] >= allowance:
