@@ -11,6 +11,7 @@ from scheduler.search.caps import Caps
 from scheduler.search.feasibility import earliest_plan
 from scheduler.search.grid import Plan
 from scheduler.search.incumbent import Incumbent
+from scheduler.search.reworking import FREE_JOBS, Reworking
 from scheduler.search.timing import retime
 from scheduler.shop import Ints
 
@@ -32,12 +33,13 @@ class Annealing:
         self.incumbent, self.budget, self.rng = incumbent, budget, rng
         self.grid, self.demand = incumbent.objective.grid, incumbent.objective.demand
         self.annealer = Annealer(self.grid, self.demand, rng, keep_order)
+        self._reworking = Reworking(incumbent, rng)
         self._has_shape = False
 
     def restarts(self) -> Steps[None]:
         """Runs of growing length from the best plan: hot enough to forget it, or only to loosen it."""
         size = self.grid.size
-        seconds, longest = 2e-4 * size, min(max(0.02 * size, self.budget.limit / 20), self.budget.limit / 2)
+        seconds, longest = 2e-4 * size, min(max(1e-4 * size**2, self.budget.limit / 25), self.budget.limit / 2)
         for run in count():
             left = self.budget.left()
             is_last = left < 1.5 * seconds
@@ -45,7 +47,15 @@ class Annealing:
             hot = _HOT if forgets else _WARM * 2 ** self.rng.uniform(-3, 0.5)
             assert self.incumbent.best is not None
             yield from self._run(self.incumbent.best.plan, hot, 0.9 * left if is_last else seconds, is_first=run == 0)
+            yield from self._rework(3 * seconds)
             seconds = min((1.6 if size <= _MOST_JOBS_TO_RESHAPE else 3) * seconds, longest)
+
+    def _rework(self, seconds: float) -> Steps[None]:
+        """The lattice cannot see peaks, and a small problem is searched whole by the other worker."""
+        until = self.budget.elapsed() + seconds
+        if self.demand is None and self.grid.size > FREE_JOBS:
+            while (job_values := self.incumbent.job_values) is not None and self.budget.elapsed() < until:
+                yield from self._reworking.once(job_values)
 
     def from_order(self, order: Ints, seconds: float) -> Steps[None]:
         """Finishes a job order that has the right broad shape, unless a job is late in it."""

@@ -46,6 +46,7 @@ class BranchAndBound:
         """Ever wider beams over all plans take turns with the regions, until the least energy cost is proven."""
         root = _Region(-math.inf, self.lattice.whole_reach, reward, _FIRST_WIDTH)
         relaxation = yield from self._relax(root, _ROOT_STEP, _ROOT_EVALUATIONS)
+        self.incumbent.job_values = (root.reward + self.lattice.cheapest)[self.lattice.grid.kinds[1]]
         self._split(root, relaxation)
         is_small = self.lattice.grid.size <= _MOST_JOBS_FOR_BEAM_PROOF
         width, seconds = _FIRST_WIDTH, 0.0

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from scheduler.model import relative_gap
 from scheduler.search.grid import Plan
 from scheduler.search.objective import Objective
+from scheduler.shop import Floats
 
 
 class Candidate(NamedTuple):
@@ -19,13 +20,17 @@ class Candidate(NamedTuple):
 
 
 class Incumbent:
-    """`settled` is set once the gap is small enough or no plan can exist."""
+    """`settled` is set once the gap is small enough or no plan can exist.
+
+    `job_values` has the lattice's best reward for each job, once that is known.
+    """
 
     def __init__(self, objective: Objective, gap: float) -> None:
         self.objective = objective
         self.best: Candidate | None = None
         self.least_energy = math.inf
         self.bound = -math.inf
+        self.job_values: Floats | None = None
         self.settled = threading.Event()
         self._gap = gap
         self._lowest = math.inf
