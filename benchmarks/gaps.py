@@ -47,8 +47,8 @@ def main() -> None:
         aim = target(each)
         verdict = "none | " if aim is None else f"{aim:.1%} | {sum(gap <= aim for gap in gaps)}"
         print(
-            f"| {each} | {count} | {gaps.count(0)} | {statistics.median(gaps):.2%} | {max(gaps):.2%} | {verdict} "
-            f"| {statistics.median(seconds):.2f} | {max(seconds):.2f} |",
+            f"| {each} | {count} | {gaps.count(0)} | {statistics.median(gaps):.2%} | {max(gaps):.2%} "
+            f"| {verdict} | {statistics.median(seconds):.2f} | {max(seconds):.2f} |",
             flush=True,
         )
 

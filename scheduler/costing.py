@@ -8,7 +8,7 @@ from scheduler.shop import Floats, Ints, Shop
 
 
 class Cumulative:
-    """The integral of a series from time 0, in value x hours: C(t). Running q kW costs q (C(end) - C(start))."""
+    """C(t), a series' integral from time 0 in value x hours. Running q kW costs q (C(end) - C(start))."""
 
     def __init__(self, series: StepSeries) -> None:
         self.edges, self.values = series.edges, series.values
@@ -51,7 +51,7 @@ def standing_load(shop: Shop) -> StepSeries:
 
 def extra_power(shop: Shop) -> Floats:
     """What each operation draws on top of the standing load; negative below the idle power."""
-    return shop.power - np.array([machine.idle_power for machine in shop.problem.machines])
+    return np.subtract(shop.power, [machine.idle_power for machine in shop.problem.machines])
 
 
 def window_edges(problem: Problem) -> Ints:

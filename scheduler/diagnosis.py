@@ -5,7 +5,7 @@ import heapq
 import numpy as np
 
 from scheduler.rules import johnson_order, makespan_of, shortest_makespan
-from scheduler.sequencing import Calendar, earliest_starts, frozen_first, late_jobs
+from scheduler.sequencing import Calendar, covered_before, earliest_starts, frozen_first, late_jobs
 from scheduler.shop import Ints, Shop
 
 _NAMES_SHOWN = 6
@@ -88,8 +88,9 @@ def _job_without_room(shop: Shop, narrow: Shop) -> str:
         if len(too_long := np.flatnonzero(shop.duration[:, index] > longest)):
             return (
                 f"{_names(shop, too_long[:1])} fits no shift: it needs "
-                f"{clock.duration_text(shop.duration[too_long[0], index])} on {machine.name!r}, whose longest "
-                f"stretch of availability is {clock.duration_text(longest)}; split the job or extend a shift"
+                f"{clock.duration_text(shop.duration[too_long[0], index])} on {machine.name!r}, whose "
+                f"longest stretch of availability is {clock.duration_text(longest)}; "
+                "split the job or extend a shift"
             )
     if not len(stuck := late_jobs(shop, narrow.earliest)):
         return ""
@@ -106,13 +107,6 @@ def _job_without_room(shop: Shop, narrow: Shop) -> str:
         f"{_names(shop, stuck[:1])} cannot run between {clock.time_text(ready)} and {clock.time_text(due)}: "
         f"even alone {outcome}; change its release or due time, or the shifts"
     )
-
-
-def _open_time_before(stretches: Ints, times: Ints) -> Ints:
-    totals = np.concatenate([[0], np.cumsum(np.diff(stretches).ravel())])
-    finished = np.searchsorted(stretches[:, 1], times, side="right")
-    next_start = np.append(stretches[:, 0], np.iinfo(np.int64).max)[finished]
-    return totals[finished] + np.maximum(times - next_start, 0)
 
 
 def _first_missed_deadline(ready: Ints, deadline: Ints, work: Ints) -> int | None:
@@ -140,16 +134,16 @@ def _overload(narrow: Shop, machine: int) -> str:
     jobs = np.flatnonzero(narrow.duration[:, machine])
     work, begins = narrow.duration[jobs, machine], narrow.earliest[jobs, machine]
     ends = narrow.latest[jobs, machine] + work
-    ready, deadline = (_open_time_before(narrow.stretches[machine], times) for times in (begins, ends))
+    ready, deadline = (covered_before(narrow.stretches[machine], times) for times in (begins, ends))
     missed = _first_missed_deadline(ready, deadline, work)
     if missed is None:
         return ""
     urgent = np.flatnonzero(deadline <= missed)
     urgent = urgent[np.argsort(-ready[urgent], kind="stable")]
     culprits = urgent[: np.argmax(np.cumsum(work[urgent]) > missed - ready[urgent]) + 1]
-    clock = narrow.problem.clock
+    clock, name = narrow.problem.clock, narrow.problem.machines[machine].name
     return (
-        f"{_names(narrow, np.sort(jobs[culprits]))} must all run on {narrow.problem.machines[machine].name!r} "
+        f"{_names(narrow, np.sort(jobs[culprits]))} must all run on {name!r} "
         f"between {clock.time_text(begins[culprits].min())} and {clock.time_text(ends[culprits].max())} to "
         f"meet their release and due times and the horizon: {clock.duration_text(work[culprits].sum())} of "
         f"work in {clock.duration_text(missed - ready[culprits].min())} of open time; "
@@ -160,7 +154,7 @@ def _overload(narrow: Shop, machine: int) -> str:
 def _due_conflict(shop: Shop) -> str:
     """Johnson's makespan of the jobs that are due by a time, against that time."""
     order = johnson_order(shop.duration)
-    order = order[shop.duration[order].any(axis=1)]
+    order = order[shop.has_work[order]]
     running = shop.duration[order] > 0
     due = np.where(running, (shop.latest + shop.duration)[order], 0).max(axis=1)
     ready = np.where(running, shop.earliest[order], shop.problem.horizon).min(axis=1)

@@ -34,6 +34,14 @@ class Calendar:
         return -NEVER
 
 
+def covered_before(intervals: Ints, times: Ints) -> Ints:
+    """How much of the sorted rows (start, end) lies before each time."""
+    totals = np.concatenate([[0], np.cumsum(intervals[:, 1] - intervals[:, 0])])
+    finished = np.searchsorted(intervals[:, 1], times, side="right")
+    next_start = np.append(intervals[:, 0], NEVER)[finished]
+    return np.asarray(totals[finished] + np.maximum(times - next_start, 0))
+
+
 def earliest_starts(shop: Shop, order: Ints) -> Ints:
     """Everything as early as calendars and release times allow. It may be too late: see `late_jobs`."""
     calendars = [Calendar(stretches) for stretches in shop.stretches]

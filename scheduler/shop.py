@@ -70,6 +70,11 @@ class Shop:
         return len(self.duration)
 
     @property
+    def has_work(self) -> NDArray[np.bool_]:
+        """For each job, whether it uses a machine at all."""
+        return np.asarray(self.duration.any(axis=1))
+
+    @property
     def is_unrestricted(self) -> bool:
         """Whether the horizon is the only limit on when work may run."""
         horizon = self.problem.horizon

@@ -117,20 +117,25 @@ def verdict(violations: int) -> str:
     return f"The plan is not feasible: {count(violations, 'violation')}."
 
 
-def difference(cost: float, reference: float, currency: str = "") -> str:
-    """As in "120.00 EUR (8.5%) less". A share is given only where both costs are positive."""
+def change(cost: float, reference: float) -> tuple[float, str]:
+    """The difference, and its size as a percentage; that is given only where both costs are positive."""
     # Rounding first makes the three amounts add up as printed.
     cost, reference = round(cost, 2), round(reference, 2)
-    if cost == reference:
+    return cost - reference, percent(abs(cost - reference) / reference) if min(cost, reference) > 0 else ""
+
+
+def difference(cost: float, reference: float, currency: str = "") -> str:
+    """As in "120.00 EUR (8.5%) less"."""
+    amount, share = change(cost, reference)
+    if not amount:
         return "the same"
-    share = f" ({percent(abs(cost - reference) / reference)})" if min(cost, reference) > 0 else ""
-    return f"{money(abs(cost - reference), currency)}{share} {'less' if cost < reference else 'more'}"
+    return f"{money(abs(amount), currency)}{share and f' ({share})'} {'less' if amount < 0 else 'more'}"
 
 
 def relative_to(cost: float, reference: float, currency: str = "") -> str:
     """As in "120.00 EUR (8.5%) less than" or "the same as"."""
-    change = difference(cost, reference, currency)
-    return f"{change} {'as' if change == 'the same' else 'than'}"
+    words = difference(cost, reference, currency)
+    return f"{words} {'as' if words == 'the same' else 'than'}"
 
 
 def saving(cost: float, baseline_cost: float, rule: str, currency: str = "") -> str:

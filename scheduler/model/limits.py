@@ -17,7 +17,11 @@ _NUMBERS = (float, int, np.floating, np.integer)
 
 def checked_number(value: object, what: str, *, signed: bool = False) -> float:
     """Returns a power, price or rate as a float, or refuses it."""
-    if isinstance(value, bool) or not isinstance(value, _NUMBERS) or not abs(value) <= MAX_MAGNITUDE:
+    if (
+        isinstance(value, bool)
+        or not isinstance(value, _NUMBERS)
+        or not -MAX_MAGNITUDE <= value <= MAX_MAGNITUDE
+    ):
         raise InputError(f"{what} is {value!r}; give a number no larger than {MAX_MAGNITUDE:g}")
     if value < 0 and not signed:
         raise InputError(f"{what} is negative ({value}); give zero or more")

@@ -77,10 +77,10 @@ class Annealer:
             excess += weight * np.maximum(self.load[charge.windows] - cap, 0).sum()
         self.settings["excess"] = excess
 
-    def stir(self, temperature: float, work: int) -> float:
-        """Tries moves at one temperature, and returns the plan's energy cost."""
+    def stir(self, temperature: float, work: int) -> None:
+        """Tries moves at one temperature."""
         self.settings["temperature"] = temperature
-        return anneal(
+        anneal(
             self._chain, self._journal, *self.grid.closed, self._alike, self.grid.edges, self._prices,
             self.load, self._caps, self._all_settings, self._random, work,
         )  # fmt: skip
@@ -93,7 +93,7 @@ def _alike(grid: Grid, rng: np.random.Generator) -> Ints:
     row = grid.duration[:, 0] // band
     ranked = np.lexsort((rng.random(grid.size), np.where(row % 2, -1, 1) * grid.duration[:, 1], row))
     offsets = np.concatenate([np.arange(-_PARTNERS // 2, 0), np.arange(1, _PARTNERS // 2 + 1)])
-    return ranked[np.clip(np.argsort(ranked)[:, None] + offsets, 0, grid.size - 1)]
+    return np.take(ranked, np.argsort(ranked)[:, None] + offsets, mode="clip")
 
 
 def _layers(demand: Demand) -> list[int]:

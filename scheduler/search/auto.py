@@ -1,4 +1,4 @@
-"""The method `auto`: rules first, then two workers until time is up or the gap closes, then the tie-breaks."""
+"""The method `auto`: the rules, then two workers until time is up or the gap closes, then tie-breaks."""
 
 import math
 import threading

@@ -14,6 +14,7 @@ from scheduler.search.grid import Grid, Plan
 from scheduler.shop import Floats, Ints
 
 _GROWTH = 2.5
+_MOST_BATCHES = 5000
 # How much the balance of a job's two durations counts beside its powers.
 _BALANCE_WEIGHT = 0.5
 
@@ -54,7 +55,7 @@ def batch_levels(grid: Grid, fewest: int) -> list[Level]:
     firsts = np.array([0])
     all_firsts = []
     largest = 1.4 * grid.size / fewest
-    while largest >= 2.5:
+    while largest >= max(_GROWTH, grid.size / _MOST_BATCHES):
         spans = zip(firsts, np.append(firsts[1:], grid.size), strict=True)
         firsts = np.array([first for span in spans for first in _split(traits, lineup, *span, largest)])
         all_firsts.append(firsts)

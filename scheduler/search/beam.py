@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from scheduler.rules import johnson_order
 from scheduler.search.budget import Steps
-from scheduler.search.grid import Plan
+from scheduler.search.grid import Grid, Plan
 from scheduler.search.kernels.beam import JOB, LABEL, extend, file_labels, link_cheaper_starts
 from scheduler.search.lattice_bound import Lattice, Views
 from scheduler.shop import Floats, Ints
@@ -39,15 +39,10 @@ class Beam:
         self._open_before = np.stack([grid.open_before(machine, slots) for machine in (0, 1)])
         self._jobs = jobs = np.zeros(grid.size, dtype=JOB)
         jobs["duration1"], jobs["duration2"] = grid.duration.T
-        jobs["deadline1"], jobs["deadline2"] = np.take_along_axis(
-            self._open_before, (grid.latest + grid.duration).T, axis=1
-        )
         jobs["kind"] = kind = grid.kinds[1]
         by_kind = np.argsort(kind, kind="stable")
         jobs["twin"][by_kind] = np.where(np.diff(kind[by_kind], prepend=-1) == 0, np.roll(by_kind, 1), -1)
-        self._orders = np.stack(
-            [johnson_order(grid.duration), np.argsort(jobs["deadline1"]), np.argsort(jobs["deadline2"])]
-        )
+        self._tests = _fit_tests(grid)
         self._next_cheaper = np.empty(lattice.cost.shape, dtype=np.int32)
         link_cheaper_starts(lattice.cost, self._next_cheaper)
 
@@ -85,7 +80,7 @@ class Beam:
         parent = count = 0
         while True:
             parent, count = extend(
-                self._jobs, self._orders, self._open_before, lattice.cost, self._next_cheaper,
+                self._jobs, self._tests, self._open_before, lattice.cost, self._next_cheaper,
                 *views, cutoff, room, np.empty(len(views.unit)),
                 parents.labels, parents.done, parent, _WORK_A_STEP, labels, done, buckets, count,
             )  # fmt: skip
@@ -125,3 +120,13 @@ def _by_set(done: NDArray[np.uint64], cost: Floats, estimate: Floats) -> Ints:
     is_first[1:] = np.diff(done[ranked], axis=0).any(axis=1)
     promise = np.minimum.reduceat(estimate[ranked], np.flatnonzero(is_first))
     return ranked[np.argsort(promise[np.cumsum(is_first) - 1], kind="stable")]
+
+
+def _fit_tests(grid: Grid) -> Ints:
+    """Johnson's makespan against the horizon, then each machine's deadlines, counted in its open slots."""
+    jobs, none = np.arange(grid.size), np.zeros(grid.size, dtype=np.int64)
+    tests = [np.column_stack([jobs, grid.duration, none + grid.horizon])[johnson_order(grid.duration)]]
+    for machine, work in enumerate(grid.duration.T):
+        deadline = grid.open_before(machine, grid.latest[:, machine] + work)
+        tests.append(np.column_stack([jobs, work, none, deadline])[np.argsort(deadline)])
+    return np.stack(tests)

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from scheduler.search.annealing import Annealing
 from scheduler.search.branching import BranchAndBound
 from scheduler.search.budget import Budget, Steps
 from scheduler.search.capacity_bound import CapacityBound, natural_edges
 from scheduler.search.grid import Grid
+from scheduler.search.improving import Improver
 from scheduler.search.incumbent import Incumbent
 from scheduler.search.lattice_bound import Lattice, lattice_work
 from scheduler.search.sorting_bound import sorting_bound
@@ -31,7 +31,7 @@ def prove_by_sorting(incumbent: Incumbent) -> None:
     incumbent.prove_energy(sum(sorting_bound(grid, machine, edges)[0] for machine in (0, 1)))
 
 
-def prove_any_order(incumbent: Incumbent, budget: Budget, annealing: Annealing) -> Steps[None]:
+def prove_any_order(incumbent: Incumbent, budget: Budget, improver: Improver) -> Steps[None]:
     grid, demand = incumbent.objective.grid, incumbent.objective.demand
     coarse = CapacityBound(grid, natural_edges(grid), None, None)
     arcs, periods = lattice_work(grid), len(coarse.edges) - 1
@@ -40,9 +40,11 @@ def prove_any_order(incumbent: Incumbent, budget: Budget, annealing: Annealing) 
     share = 0.1 if demand else 1.0 if grid.size <= _MOST_JOBS_FOR_LATTICE_ALONE else 0.6
     has_long_periods = grid.size > max(_MOST_JOBS_FOR_LATTICE_ALONE, 3 * periods)
     if has_long_periods and demand is None and len(coarse.job_values) * periods**2 <= _MOST_JOB_CELLS / 5:
-        yield from _climb_staircases(incumbent, budget, annealing, Staircase(grid, coarse.edges, coarse.rents))
+        yield from _climb_staircases(incumbent, budget, improver, Staircase(grid, coarse.edges, coarse.rents))
         share = 0.3
-    uses_lattice = arcs <= min(_MOST_ARCS, _ARCS_A_SECOND * max(share, 0.3) * budget.limit / _LATTICE_EVALUATIONS)
+    uses_lattice = arcs <= min(
+        _MOST_ARCS, _ARCS_A_SECOND * max(share, 0.3) * budget.limit / _LATTICE_EVALUATIONS
+    )
     if demand is not None or not uses_lattice:
         yield from _prove_on_fine_cells(incumbent, grid, coarse, 0.1 * budget.limit)
     if uses_lattice:
@@ -51,12 +53,14 @@ def prove_any_order(incumbent: Incumbent, budget: Budget, annealing: Annealing) 
         yield from budget.within(share * budget.limit, search)
 
 
-def _climb_staircases(incumbent: Incumbent, budget: Budget, annealing: Annealing, staircase: Staircase) -> Steps[None]:
+def _climb_staircases(
+    incumbent: Incumbent, budget: Budget, improver: Improver, staircase: Staircase
+) -> Steps[None]:
     """A good staircase is also the broad shape of a good plan, which annealing can finish."""
 
     def follow(region: Region) -> Steps[None]:
-        order = yield from staircase.job_order(region, annealing.rng)
-        yield from annealing.from_order(order, 0.1 * budget.limit)
+        order = yield from staircase.job_order(region, improver.rng)
+        yield from improver.from_order(order, 0.1 * budget.limit)
 
     if (first := (yield from budget.within(0.3 * budget.limit, staircase.dive()))) is None:
         return

@@ -43,7 +43,7 @@ class BranchAndBound:
         self._proven = -math.inf
 
     def run(self, reward: Floats) -> Steps[None]:
-        """Ever wider beams over all plans take turns with the regions, until the least energy cost is proven."""
+        """Ever wider beams over all plans take turns with the regions, until the least cost is proven."""
         root = _Region(-math.inf, self.lattice.whole_reach, reward, _FIRST_WIDTH)
         relaxation = yield from self._relax(root, _ROOT_STEP, _ROOT_EVALUATIONS)
         self.incumbent.job_values = (root.reward + self.lattice.cheapest)[self.lattice.grid.kinds[1]]

@@ -38,7 +38,12 @@ class CapacityBound:
             edges = np.union1d(edges, demand.edges)
         self.edges, self._demand, self._lengths = edges, demand, np.diff(edges)
         examples, _, self._counts = grid.kinds
-        self._jobs = [array[examples] for array in (grid.duration, grid.power, grid.earliest, grid.latest)]
+        self._jobs = (
+            grid.duration[examples],
+            grid.power[examples],
+            grid.earliest[examples],
+            grid.latest[examples],
+        )
         self._room = np.stack([np.diff(grid.open_before(machine, edges)) for machine in (0, 1)])
         self._price = grid.price_at(edges[:-1])
         if coarser is None:

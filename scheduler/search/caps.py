@@ -10,7 +10,7 @@ import numpy as np
 from scheduler.search.demand import Demand
 from scheduler.shop import Floats
 
-_CHANCE_OF_FLOORS = 0.1
+_CHANCE_OF_LANDMARK = 0.1
 
 
 class Caps(NamedTuple):
@@ -24,13 +24,18 @@ class Caps(NamedTuple):
         """The peaks that are reached are paid for anyway, so every window may use them."""
         return cls(demand.peaks(loads), np.array([max(charge.rates) for charge in demand.charges]))
 
-    def varied(self, demand: Demand, reach: float, rng: np.random.Generator, *, is_first: bool) -> Self:
-        """Caps to try next: the lowest that could help, or some up to `reach` kW away, mostly below."""
-        floors = np.array([charge.floor for charge in demand.charges])
-        if is_first or rng.random() < _CHANCE_OF_FLOORS:
-            return self._replace(kw=floors)
-        changes = rng.choice([-1, -1, 0, 0, 0.7], size=len(floors)) * 10 ** rng.uniform(-2, 0, len(floors))
-        return self._replace(kw=np.maximum(self.kw + reach * changes, floors))
+    def varied(self, demand: Demand, reach: float, rng: np.random.Generator, run: int) -> Self:
+        """The caps for a run: landmarks in the first runs, then mostly up to `reach` kW from these."""
+        alone, floors = np.array([(charge.alone, charge.floor) for charge in demand.charges]).T
+        landmarks = (alone, floors)
+        if run < len(landmarks):
+            return self._replace(kw=landmarks[run])
+        # Charges for successive months tend to want the same change, and those for different hours do not.
+        count = rng.choice([1, len(floors)])
+        changes = rng.choice([-1, -1, 0, 0, 0.7], size=count) * 10 ** rng.uniform(-2, 0, count)
+        jumps = rng.random(len(floors)) < _CHANCE_OF_LANDMARK
+        nearby = np.maximum(self.kw + reach * changes, floors)
+        return self._replace(kw=np.where(jumps, landmarks[rng.integers(len(landmarks))], nearby))
 
     def softened(self, first_weight: float, progress: float) -> Self:
         """The weights part of the way through a run: low at first, so that jobs can pass one another."""

@@ -15,11 +15,15 @@ _HUNGRIEST_TRIED = 30
 
 @dataclass(frozen=True, eq=False)
 class Charge:
-    """A demand charge with its windows. No plan pays for a peak below `floor`."""
+    """A demand charge with its windows. No plan pays for a peak below `floor`.
+
+    `alone` is a peak under which any operation can run in its windows, if the other machine stands still.
+    """
 
     terms: DemandCharge
     windows: Ints
     floor: float
+    alone: float
 
     @property
     def rates(self) -> list[float]:
@@ -53,8 +57,9 @@ class Demand:
         for terms in tariff.demand_charges:
             windows = charged_windows(terms, edges)
             if len(windows) and demand_cost(terms, terms.prior_peak + 1e15):
-                floor = _peak_floor(grid, slots, window, standing, windows)
-                charges.append(Charge(terms, windows, max(floor, terms.prior_peak)))
+                floor = max(_peak_floor(grid, slots, window, standing, windows), terms.prior_peak)
+                alone = float(standing[windows].max() + grid.power[grid.duration > 0].max())
+                charges.append(Charge(terms, windows, floor, max(floor, alone)))
         lead = -(tariff.demand_window_offset // grid.step) % window
         return cls(tuple(charges), window, lead, slots, standing) if charges else None
 

@@ -21,7 +21,7 @@ _MOST_PARTIAL_ORDERS = 1_000_000
 def earliest_plan(objective: Objective, order: Ints) -> Plan | None:
     """The earliest plan of an order of the grid's jobs, or None if a job is late in it."""
     shop = objective.shop
-    has_work = shop.duration.any(axis=1)
+    has_work = shop.has_work
     starts = dispatch(shop, np.append(np.flatnonzero(has_work)[order], np.flatnonzero(~has_work)))
     return None if starts is None else objective.grid.plan_of(shop, starts)
 
@@ -35,7 +35,7 @@ def offer_order(incumbent: Incumbent, order: Ints) -> None:
 def find_first_plan(incumbent: Incumbent, rng: np.random.Generator) -> Steps[None]:
     """Anneals the total lateness, in ever longer runs, until somebody has a plan."""
     shop, grid = incumbent.objective.shop, incumbent.objective.grid
-    jobs = np.flatnonzero(shop.duration.any(axis=1))
+    jobs = np.flatnonzero(shop.has_work)
     order = grid_order(shop, frozen_first(shop, due_order(shop)))
     chain, random, steps = chain_of(grid), random_state(rng), 10
     while True:
@@ -56,8 +56,8 @@ def try_every_order(incumbent: Incumbent) -> Steps[None]:
     finished as early on both machines before.
     """
     shop = incumbent.objective.shop
-    shop_floor = _ShopFloor(shop)
-    jobs = [job for job in due_order(shop).tolist() if shop.duration[job].any()]
+    shop_floor, has_work = _ShopFloor(shop), shop.has_work
+    jobs = [job for job in due_order(shop).tolist() if has_work[job]]
     seen: dict[int, list[tuple[int, int]]] = {}
     stack: list[tuple[tuple[int, ...], int, tuple[int, int]]] = [((), 0, (0, 0))]
     for _ in range(_MOST_PARTIAL_ORDERS):

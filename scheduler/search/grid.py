@@ -12,7 +12,7 @@ import numpy as np
 
 from scheduler.diagnosis import narrowed
 from scheduler.model import HOUR, StepSeries
-from scheduler.sequencing import order_of
+from scheduler.sequencing import covered_before, order_of
 from scheduler.shop import Floats, Ints, Shop
 
 
@@ -25,8 +25,7 @@ class Plan(NamedTuple):
 
 def grid_order(shop: Shop, order: Ints) -> Ints:
     """An order of the shop's jobs in the grid's numbers, which pass over the jobs that have no work."""
-    has_work = shop.duration.any(axis=1)
-    return np.asarray((np.cumsum(has_work) - 1)[order[has_work[order]]])
+    return np.asarray((np.cumsum(shop.has_work) - 1)[order[shop.has_work[order]]])
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +51,7 @@ class Grid:
     def of(cls, shop: Shop, power: Floats, prices: StepSeries) -> Self:
         """The grid of the shop's jobs that have any work."""
         narrow, horizon, tariff = narrowed(shop), shop.problem.horizon, shop.problem.tariff
-        jobs = shop.duration.any(axis=1)
+        jobs = shop.has_work
         duration, earliest, latest = shop.duration[jobs], narrow.earliest[jobs], narrow.latest[jobs]
         times = [duration, earliest, latest, prices.edges, *shop.stretches]
         if tariff.demand_charges:
@@ -94,11 +93,7 @@ class Grid:
 
     def open_before(self, machine: int, times: Ints) -> Ints:
         """How many slots a machine is open before each time."""
-        closed = self.closed[machine]
-        totals = np.concatenate([[0], np.cumsum(closed[:, 1] - closed[:, 0])])
-        over = np.searchsorted(closed[:, 1], times, side="right")
-        next_closing = np.append(closed[:, 0], self.horizon)[over]
-        return np.minimum(times, next_closing) - totals[over]
+        return times - covered_before(self.closed[machine], times)
 
     def start_costs(self, jobs: Ints, machine: int, starts: Ints) -> Floats:
         """The cost of each job's operation at each start in its row; infinite where it may not run."""
@@ -139,7 +134,7 @@ class Grid:
 
     def plan_of(self, shop: Shop, starts: Ints) -> Plan:
         """A feasible plan of the shop on this grid. Rounding every start down keeps it feasible."""
-        jobs = shop.duration.any(axis=1)
+        jobs = shop.has_work
         order = grid_order(shop, order_of(shop, starts))
         duration = self.duration[order]
         ends = np.where(duration > 0, starts[jobs][order] // self.step + duration, 0)
@@ -150,5 +145,5 @@ class Grid:
     def starts_of(self, shop: Shop, plan: Plan) -> Ints:
         """The plan in the shop's terms."""
         starts = np.zeros_like(shop.duration)
-        starts[shop.duration.any(axis=1)] = plan.starts * self.step
+        starts[shop.has_work] = plan.starts * self.step
         return starts

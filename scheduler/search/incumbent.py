@@ -36,8 +36,14 @@ class Incumbent:
         self._lowest = math.inf
         self._lock = threading.RLock()
 
+    @property
+    def plan(self) -> Plan:
+        """The best plan, for callers that run only once there is one."""
+        assert self.best is not None
+        return self.best.plan
+
     def snapshot(self) -> tuple[Candidate | None, float | None]:
-        """The best plan, and the bound to report: its objective if it is proven, else clear of rounding errors."""
+        """The best plan, and a bound that is clear of rounding errors: its objective, if that is proven."""
         with self._lock:
             best, tolerance = self.best, self.objective.tolerance
             if best is not None and abs(self._lowest - self.bound) <= tolerance:

@@ -20,7 +20,7 @@ _MOST_JOBS_FOR_FRESH_STARTS = 70
 
 
 class Reworking:
-    """Frees a few runs of jobs to go anywhere. The other jobs, and the lag between the machines, may move a little."""
+    """Frees a few runs of jobs to go anywhere. The other jobs, and machine 2's lag, may move a little."""
 
     def __init__(self, incumbent: Incumbent, rng: np.random.Generator) -> None:
         self.incumbent, self.rng, self.grid = incumbent, rng, incumbent.objective.grid
@@ -49,8 +49,7 @@ class Reworking:
             shaken = job_values + self.rng.normal(0, _SHAKE * self.grid.typical_change, len(job_values))
             lattice = Lattice(self.grid)
             fresh = yield from _search(lattice, lattice.whole_reach, shaken, np.inf)
-        assert self.incumbent.best is not None
-        return fresh or self.incumbent.best.plan
+        return fresh or self.incumbent.plan
 
     def _around(self, plan: Plan, free_jobs: int, leeway: int) -> Grid:
         grid = self.grid
@@ -68,7 +67,8 @@ class Reworking:
 
 def _search(lattice: Lattice, reach: Ints, job_values: Floats, below: float) -> Steps[Plan | None]:
     reward = job_values[lattice.grid.kinds[0]] - lattice.cheapest
-    for relaxation in lattice.tune(reward, reach, _STEP, _EVALUATIONS):  # noqa: B007
+    for tuned in lattice.tune(reward, reach, _STEP, _EVALUATIONS):
+        relaxation = tuned
         yield
     views = yield from lattice.views(relaxation, reach)
     return (yield from Beam(lattice).search(views, _WIDTH, below)).plan

@@ -80,8 +80,12 @@ class Staircase:
             yield
         # Evenly spread draws over similar jobs keep each cell's work close to its share.
         draw = np.empty(grid.size)
-        draw[np.lexsort((grid.duration.sum(axis=1), *grid.power.T))] = np.arange(grid.size) * _GOLDEN_RATIO % 1
-        cell = (times_chosen.cumsum(axis=1)[grid.kinds[1]] <= _ROUNDING_EVALUATIONS * draw[:, None]).sum(axis=1)
+        draw[np.lexsort((grid.duration.sum(axis=1), *grid.power.T))] = (
+            np.arange(grid.size) * _GOLDEN_RATIO % 1
+        )
+        cell = (times_chosen.cumsum(axis=1)[grid.kinds[1]] <= _ROUNDING_EVALUATIONS * draw[:, None]).sum(
+            axis=1
+        )
         return np.lexsort((rng.random(grid.size), cell))
 
     def _costs(self, rents: Floats, cells: tuple[Ints, ...]) -> Floats:

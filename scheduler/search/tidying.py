@@ -6,14 +6,13 @@ from scheduler.search.annealer import Annealer
 from scheduler.search.beam import Beam
 from scheduler.search.budget import Steps
 from scheduler.search.caps import Caps
-from scheduler.search.grid import Plan
 from scheduler.search.incumbent import Incumbent
 from scheduler.search.lattice_bound import Lattice, lattice_work
 from scheduler.search.timing import retime
 
 _LARGEST_LATTICE = 1e6
 _WIDTH = 1000
-# The cost of finishing a whole horizon later, as a share of the gross cost: too small to outweigh a real saving.
+# What finishing a whole horizon later costs, as a share of the gross cost: less than any real saving.
 _TIE_SHARE = 1e-7
 
 
@@ -21,16 +20,11 @@ def tidy(incumbent: Incumbent, rng: np.random.Generator, keep_order: bool) -> St
     """The quickest steps come first, since time may run out."""
     grid = incumbent.objective.grid
     weight = _TIE_SHARE * (grid.gross_cost or 1.0) / grid.horizon
-    incumbent.offer((yield from retime(grid, _best_plan(incumbent), weight)))
+    incumbent.offer((yield from retime(grid, incumbent.plan, weight)))
     if not keep_order and incumbent.objective.demand is None and lattice_work(grid) <= _LARGEST_LATTICE:
         yield from _earliest_finish(incumbent, weight)
     yield from _wander(incumbent, Annealer(grid, incumbent.objective.demand, rng, keep_order), weight)
-    incumbent.offer((yield from retime(grid, _best_plan(incumbent), weight)))
-
-
-def _best_plan(incumbent: Incumbent) -> Plan:
-    assert incumbent.best is not None
-    return incumbent.best.plan
+    incumbent.offer((yield from retime(grid, incumbent.plan, weight)))
 
 
 def _earliest_finish(incumbent: Incumbent, weight: float) -> Steps[None]:
@@ -48,7 +42,7 @@ def _earliest_finish(incumbent: Incumbent, weight: float) -> Steps[None]:
 def _wander(incumbent: Incumbent, annealer: Annealer, weight: float) -> Steps[None]:
     """Anneals on the ties alone, far too cold to accept a dearer plan."""
     grid, demand = annealer.grid, annealer.demand
-    annealer.set_plan(_best_plan(incumbent))
+    annealer.set_plan(incumbent.plan)
     annealer.settings["finish_weight"], annealer.settings["wait_weight"] = weight, weight / (2 * grid.size)
     if demand is not None:
         annealer.set_caps(Caps.at_peaks(demand, annealer.load))

@@ -100,7 +100,8 @@ def _best_among(
     )
     if tie_weight:
         waiting = np.outer(grid.duration[order].all(axis=1), offsets * tie_weight / (2 * grid.size))
-        cost += [-waiting, waiting]
+        cost[0] -= waiting
+        cost[1] += waiting
         cost[1, -1] += offsets * tie_weight
     slack = np.zeros((grid.size, 3), dtype=np.int64)
     slack[1:, :2] = (np.diff(lowest, axis=0) - grid.duration[order[:-1]]) // spacing

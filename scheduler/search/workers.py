@@ -7,11 +7,11 @@ import numpy as np
 
 from scheduler.greedy import greedy_starts
 from scheduler.rules import due_order, hrd_order, johnson_order
-from scheduler.search.annealing import Annealing
 from scheduler.search.batching import Level, batch_levels
 from scheduler.search.bounding import prove_any_order, prove_one_order
 from scheduler.search.budget import Budget, Steps
 from scheduler.search.feasibility import find_first_plan, offer_order, try_every_order
+from scheduler.search.improving import Improver
 from scheduler.search.incumbent import Incumbent
 from scheduler.search.timing import in_order, retime
 
@@ -36,33 +36,32 @@ class Team:
         self.incumbent, self.budget, self.keep_order = incumbent, budget, keep_order
         self.shop, self.grid = incumbent.objective.shop, incumbent.objective.grid
         self._seed = seed
-        self._earliest = incumbent.best
+        self._kept = incumbent.plan if keep_order else None
 
     def workers(self) -> list[Steps[None]]:
-        return [self._prove(self._annealing(0)), self._improve(self._annealing(1))]
+        return [self._prove(self._improver(0)), self._improve(self._improver(1))]
 
-    def _annealing(self, worker: int) -> Annealing:
-        return Annealing(self.incumbent, self.budget, np.random.default_rng([self._seed, worker]), self.keep_order)
+    def _improver(self, worker: int) -> Improver:
+        return Improver(
+            self.incumbent, self.budget, np.random.default_rng([self._seed, worker]), self.keep_order
+        )
 
-    def _prove(self, annealing: Annealing) -> Steps[None]:
+    def _prove(self, improver: Improver) -> Steps[None]:
         incumbent, budget = self.incumbent, self.budget
-        if self.keep_order:
-            assert self._earliest is not None
-            earliest = self._earliest.plan
-            yield from prove_one_order(incumbent, budget, in_order(self.grid, earliest), earliest.order)
+        if self._kept is not None:
+            yield from prove_one_order(incumbent, budget, in_order(self.grid, self._kept), self._kept.order)
         else:
             if self.grid.size <= _MOST_JOBS_TO_ENUMERATE:
                 yield from budget.within(0.3 * budget.limit, try_every_order(incumbent))
             self._offer_greedy()
-            yield from prove_any_order(incumbent, budget, annealing)
-        yield from self._improve(annealing)
+            yield from prove_any_order(incumbent, budget, improver)
+        yield from self._improve(improver)
 
-    def _improve(self, annealing: Annealing) -> Steps[None]:
-        yield from find_first_plan(self.incumbent, annealing.rng)
-        assert self.incumbent.best is not None
-        self.incumbent.offer((yield from retime(self.grid, self.incumbent.best.plan)))
-        yield from annealing.in_batches(self._levels)
-        yield from annealing.restarts()
+    def _improve(self, improver: Improver) -> Steps[None]:
+        yield from find_first_plan(self.incumbent, improver.rng)
+        self.incumbent.offer((yield from retime(self.grid, self.incumbent.plan)))
+        yield from improver.in_batches(self._levels)
+        yield from improver.restarts()
 
     def _offer_greedy(self) -> None:
         if self.grid.size > _MOST_JOBS_FOR_GREEDY:

@@ -51,7 +51,8 @@ class _Front:
         return None if result.timetable is None else self._point(result)
 
     def _point(self, result: Result) -> Point:
-        assert result.timetable is not None and result.objective is not None
+        assert result.timetable is not None
+        assert result.objective is not None
         starts, _ = self.measure.shop.read_starts(result.timetable, "the plan")
         cost = self._costing.objective(starts)
         # Plans that are no worse in the measure pay no more penalty, so the gap carries over to them.

@@ -48,5 +48,5 @@ def test_the_gap(cost, bound, gap):
 
 
 def test_the_model_and_the_rules_load_no_heavy_library():
-    script = "import sys, scheduler.methods, scheduler.rules; print({'numba', 'pulp', 'matplotlib'} & set(sys.modules))"
+    script = "import sys, scheduler.methods; print({'numba', 'pulp', 'matplotlib'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import numba
 import numpy as np
 
-from scheduler.search.kernels.chain import Chain, close_move
-from scheduler.search.kernels.chance import random_below, random_bits, random_share
+from scheduler.search.kernels.chain import Board, Chain, close_move
+from scheduler.search.kernels.chance import chance, random_below, random_share
 from scheduler.search.kernels.jit import (
     BitVector,
     FloatCube,
@@ -19,6 +19,7 @@ from scheduler.search.kernels.jit import (
     helper,
     inlined,
     kernel,
+    pasted,
 )
 from scheduler.search.kernels.moves import exchange, shift
 
@@ -32,6 +33,8 @@ SETTINGS = np.dtype(
 )
 Settings = Annotated[Any, numba.from_dtype(SETTINGS)[::1]]
 CAP, WEIGHT = range(2)
+_NEIGHBOURS = 11
+_WORK_A_MOVE = 4
 _RUN_LENGTHS = ((1, 1), (1, 1), (1, 1), (1, 1), (1, 1), (1, 1), (1, 0), (0, 1),
                 (1, 0), (0, 1), (1, 2), (2, 1), (2, 2), (2, 0), (0, 2), (3, 3))  # fmt: skip
 
@@ -74,12 +77,10 @@ def _add_load(load: FloatVector, caps: FloatCube, settings: Any, start: int, end
 
 
 @helper
-def _move_loads(
-    chain: Chain, journal: IntVector, load: FloatVector, caps: FloatCube, settings: Any, sign: float
-) -> None:
+def _move_loads(board: Board, load: FloatVector, caps: FloatCube, settings: Any, sign: float) -> None:
     """Moves the load of the changed jobs to their new times or, with sign -1, back."""
-    for entry in range(1, journal[0] + 1):
-        job = chain[journal[entry]]
+    for entry in range(1, board.journal[0] + 1):
+        job = board.chain[board.journal[entry]]
         for old, new, duration, power in (
             (job.kept_start1, job.start1, job.duration1, job.power1),
             (job.kept_start2, job.start2, job.duration2, job.power2),
@@ -95,12 +96,12 @@ def _move_loads(
 @inlined
 def _partner(chain: Chain, alike: IntMatrix, random: BitVector, index: int) -> int:
     """A job close by in the order, one with similar durations, or any job."""
-    jobs, bits = len(chain) - 2, random_bits(random)
-    if bits & 3 == 0:
+    jobs, choice = len(chain) - 2, random_share(random)
+    if choice < 0.25:
         return random_below(random, jobs)
-    if bits & 3 == 1:
+    if choice < 0.5:
         return int(alike[index, random_below(random, alike.shape[1])])
-    for _ in range(1 + ((bits >> 2) & 7) * ((bits >> 5) & 7) // 5):
+    for _ in range(1 + int(_NEIGHBOURS * random_share(random) * random_share(random))):
         if chain[index].next < jobs:
             index = chain[index].next
     return index
@@ -119,65 +120,69 @@ def _swap_forecast(one: Any, other: Any, prices: FloatMatrix, cells_per_slot: fl
     return total
 
 
+@pasted
+def _energy_change(board: Board, prices: FloatMatrix, settings: Any) -> float:
+    change = 0.0
+    for entry in range(1, board.journal[0] + 1):
+        job = board.chain[board.journal[entry]]
+        job.trial_cost = _job_cost(job, prices, settings)
+        change += job.trial_cost - job.cost
+    tail = board.chain[len(board.chain) - 1]
+    last, old_last = board.chain[tail.previous], board.chain[tail.kept_previous]
+    delay = last.start2 + last.duration2 - old_last.kept_start2 - old_last.duration2
+    return float(change + settings.finish_weight * delay)
+
+
+@pasted
+def _loads_fit(board: Board, load: FloatVector, caps: FloatCube, settings: Any, allowed: float) -> bool:
+    """Moves the loads along with the jobs, unless that adds more than `allowed` to the excess."""
+    excess = settings.excess
+    _move_loads(board, load, caps, settings, 1.0)
+    fits = settings.excess - excess <= allowed
+    if not fits:
+        _move_loads(board, load, caps, settings, -1.0)
+        settings.excess = excess
+    return bool(fits)
+
+
 @kernel
 def anneal(
     chain: Chain, journal: IntVector, closed1: IntMatrix, closed2: IntMatrix, alike: IntMatrix,
-    edges: IntVector, prices: FloatMatrix, load: FloatVector, caps: FloatCube,
+    price_edges: IntVector, prices: FloatMatrix, load: FloatVector, caps: FloatCube,
     all_settings: Settings, random: BitVector, work: Int,
-) -> float:  # fmt: skip
-    """Tries moves until `work` job updates are spent. Returns the plan's energy cost.
+) -> None:  # fmt: skip
+    """Tries moves until about `work` job updates are spent.
 
     A move is kept if it adds less than -temperature x ln(u) to energy cost + excess, for a uniform u.
     """
-    settings, jobs, tail = all_settings[0], len(chain) - 2, chain[len(chain) - 1]
-    total = 0.0
+    board, settings, jobs = Board(chain, journal, closed1, closed2), all_settings[0], len(chain) - 2
     for index in range(jobs):
         chain[index].cost = _job_cost(chain[index], prices, settings)
-        total += chain[index].cost
     while work > 0:
-        work -= 4
+        work -= 1
         allowed = -settings.temperature * math.log(random_share(random))
         index = random_below(random, jobs)
-        if random_share(random) < settings.shift_share:
-            feasible = shift(chain, journal, closed1, closed2, edges, settings.stride, random, index)
+        if chance(random, settings.shift_share):
+            accepted = shift(board, price_edges, settings.stride, random, index)
         else:
-            other, bits = _partner(chain, alike, random, index), random_bits(random)
+            other = _partner(chain, alike, random, index)
             one, two = chain[index], chain[other]
-            early_length, late_length = _RUN_LENGTHS[bits & 15]
-            is_swap = early_length > 0 and late_length > 0
-            if is_swap and bits & 0x70 and not len(load):
-                if _swap_forecast(one, two, prices, settings.cells_per_slot) > 2 * allowed:
-                    work += 3
-                    continue
-            if one.start1 + one.start2 == two.start1 + two.start2:
+            early_length, late_length = _RUN_LENGTHS[random_below(random, len(_RUN_LENGTHS))]
+            # Most swaps are plainly bad, which is cheaper to forecast than to try.
+            is_screened = early_length > 0 and late_length > 0 and not len(load) and chance(random, 0.875)
+            if is_screened and _swap_forecast(one, two, prices, settings.cells_per_slot) > 2 * allowed:
                 continue
             if one.start1 + one.start2 > two.start1 + two.start2:
                 index, other = other, index
-            feasible = exchange(
-                chain, journal, closed1, closed2, random, index, early_length, other, late_length
-            )
-        work -= journal[0]
-        change = 0.0
-        if feasible:
-            for entry in range(1, journal[0] + 1):
-                job = chain[journal[entry]]
-                job.trial_cost = _job_cost(job, prices, settings)
-                change += job.trial_cost - job.cost
-            last, old_last = chain[tail.previous], chain[tail.kept_previous]
-            delay = last.start2 + last.duration2 - old_last.kept_start2 - old_last.duration2
-            allowed -= change + settings.finish_weight * delay
-        accepted = feasible and allowed + settings.excess >= 0
+            accepted = exchange(board, random, index, early_length, other, late_length)
+        work -= _WORK_A_MOVE + journal[0]
+        if accepted:
+            allowed -= _energy_change(board, prices, settings)
+            accepted = allowed + settings.excess >= 0
         if accepted and len(load):
             work -= 3 * journal[0]
-            excess = settings.excess
-            _move_loads(chain, journal, load, caps, settings, 1.0)
-            accepted = settings.excess - excess <= allowed
-            if not accepted:
-                _move_loads(chain, journal, load, caps, settings, -1.0)
-                settings.excess = excess
-        close_move(chain, journal, accepted)
-        total += change if accepted else 0.0
-    return total
+            accepted = _loads_fit(board, load, caps, settings, allowed)
+        close_move(board, accepted)
 
 
 @kernel

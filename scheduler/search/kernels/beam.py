@@ -13,6 +13,7 @@ from scheduler.search.kernels.jit import (
     FloatVector,
     Int,
     Int32Cube,
+    IntCube,
     IntMatrix,
     IntVector,
     helper,
@@ -28,14 +29,13 @@ LABEL = np.dtype(
     ],
     align=True,
 )
-# `twin` is an identical job that goes first, or -1. Deadlines are counted in a machine's open slots.
-JOB = np.dtype(
-    [(name, np.int64) for name in ("duration1", "duration2", "kind", "twin", "deadline1", "deadline2")]
-)
+# `twin` is an identical job that goes first, or -1.
+JOB = np.dtype([(name, np.int64) for name in ("duration1", "duration2", "kind", "twin")])
 Labels = Annotated[Any, numba.from_dtype(LABEL)[::1]]
 Jobs = Annotated[Any, numba.from_dtype(JOB)[::1]]
-# Rows of `orders` and `room`.
+# The tests of whether the remaining jobs fit, and the columns of each.
 JOHNSON, DUE1, DUE2 = range(3)
+JOB_NUMBER, WORK, FOLLOW_UP, LIMIT = range(4)
 _PLENTY = 1 << 40
 
 
@@ -70,38 +70,31 @@ def _wait_limits(labels: Labels, done: BitMatrix, index: int) -> tuple[int, int]
 
 
 @helper
-def _find_room(
-    jobs: Jobs, orders: IntMatrix, done: BitMatrix, label: int, horizon: int, room: IntMatrix
-) -> None:
-    """For each job j still to do: how late a machine may become free after j if the rest are to fit.
+def _find_room(tests: IntCube, done: BitMatrix, label: int, room: IntMatrix) -> None:
+    """For each test and each job still to do: how late the machine may become free after that job.
 
-    Each test is a minimum over a fixed order of (limit - work up to there): Johnson's makespan for
-    machine 1, and earliest deadline first for each machine. Minima before and after j leave j out in O(1).
+    A test takes the other jobs in its order, and finds the least over them of
+    limit - (work up to and including this job) - (follow-up of this job and all later ones).
+    Running minima from both ends leave each job out in constant time. The last row of `room` is scratch.
     """
-    for test in range(3):
+    spare = room[len(tests)]
+    for test in range(len(tests)):
+        rows = tests[test]
         work, least = 0, _PLENTY
-        for job in orders[test]:
+        for row in rows:
+            work += 0 if _is_done(done, label, row[JOB_NUMBER]) else row[FOLLOW_UP]
+        for row in rows:
+            job = row[JOB_NUMBER]
             if not _is_done(done, label, job):
-                room[test, job] = least
-                work += jobs[job].duration2 if test == DUE2 else jobs[job].duration1
-                limit = jobs[job].deadline2 if test == DUE2 else jobs[job].deadline1
-                room[3, job] = (horizon if test == JOHNSON else limit) - work
-                least = min(least, room[3, job])
-                if test == JOHNSON:
-                    work -= jobs[job].duration2
-        # Johnson's test also counts machine 2's work from each job to the end: all of it, less the above.
-        second_work = 0
-        if test == JOHNSON:
-            for job in range(len(jobs)):
-                second_work += 0 if _is_done(done, label, job) else jobs[job].duration2
+                room[test, job] = least + row[FOLLOW_UP]
+                spare[job] = row[LIMIT] - work - row[WORK]
+                least, work = min(least, spare[job]), work + row[WORK] - row[FOLLOW_UP]
         least = _PLENTY
-        for place in range(len(jobs) - 1, -1, -1):
-            job = orders[test, place]
+        for row in rows[::-1]:
+            job = row[JOB_NUMBER]
             if not _is_done(done, label, job):
-                own = jobs[job].duration2 if test == DUE2 else jobs[job].duration1
-                earlier = room[test, job] + (jobs[job].duration2 if test == JOHNSON else 0)
-                room[test, job] = min(earlier, least + own) - second_work
-                least = min(least, room[3, job])
+                room[test, job] = min(room[test, job], least + row[WORK])
+                least = min(least, spare[job])
 
 
 @helper
@@ -163,8 +156,9 @@ def _sum_credit(jobs: Jobs, reward: FloatMatrix, done: BitMatrix, label: int, cr
 
 @kernel
 def extend(
-    jobs: Jobs, orders: IntMatrix, open_before: IntMatrix, cost: FloatCube, next_cheaper: Int32Cube,
-    to_go: Int32Cube, unit: FloatVector, reward: FloatMatrix, cutoff: Float, room: IntMatrix, credit: FloatVector,
+    jobs: Jobs, tests: IntCube, open_before: IntMatrix, cost: FloatCube, next_cheaper: Int32Cube,
+    to_go: Int32Cube, unit: FloatVector, reward: FloatMatrix, cutoff: Float,
+    room: IntMatrix, credit: FloatVector,
     parents: Labels, parents_done: BitMatrix, first_parent: Int, work_limit: Int,
     children: Labels, done: BitMatrix, buckets: IntVector, count: Int,
 ) -> tuple[int, int]:  # fmt: skip
@@ -176,16 +170,16 @@ def extend(
     Stops when `children` is full or the work is used up; returns the parent to go on from, and the count.
     """
     horizon, main_view = to_go.shape[1] - 1, to_go[0]
-    prepared = np.int64(-1)
+    prepared = first_parent - 1
     for index in range(first_parent, len(parents)):
         parent = parents[index]
         if parent.estimate >= cutoff:
             continue
         if work_limit <= 0:
             return index, count
-        if prepared < 0 or not _same_jobs(parents_done, prepared, index):
+        if prepared < first_parent or not _same_jobs(parents_done, prepared, index):
             prepared = index
-            _find_room(jobs, orders, parents_done, index, horizon, room)
+            _find_room(tests, parents_done, index, room)
             _sum_credit(jobs, reward, parents_done, index, credit)
         work_limit -= 4 * len(jobs)
         wait_limit1, wait_limit2 = _wait_limits(parents, parents_done, index)

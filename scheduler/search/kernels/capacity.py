@@ -39,7 +39,7 @@ def place_alone(
     duration: IntMatrix, power: FloatMatrix, earliest: IntMatrix, latest: IntMatrix,
     best_cost: FloatVector, best_starts: IntMatrix,
 ) -> None:  # fmt: skip
-    """For each job, the least F1(u) + F2(v) over u <= v: its first operation ends at u, its second starts at v.
+    """For each job, the least F1(u) + F2(v) over u <= v, where operation 1 ends at u and 2 starts at v.
 
     F1 and F2 are piecewise linear, so some optimum has u and v among e, e + p1 and e - p2 for the cell edges
     e, or at the ends of the job's windows. One sweep over those points keeps the best u so far. It is exact
@@ -51,18 +51,18 @@ def place_alone(
         first_start, last_start = earliest[job, 1], latest[job, 1]
         cheapest_first, cheapest_first_start = np.inf, 0
         best_cost[job] = np.inf
-        behind = here = ahead = np.int64(0)
+        behind = here = ahead = 0
         time = first_end
         while time <= last_start:
             behind = _advance(edges, behind, time - length1)
             here = _advance(edges, here, time)
             ahead = _advance(edges, ahead, time + length2)
             if time <= last_end:
-                cost = _cost(edges, rates, totals, np.int64(0), power[job, 0], time - length1, behind, time, here)
+                cost = _cost(edges, rates, totals, 0, power[job, 0], time - length1, behind, time, here)
                 if cost < cheapest_first:
                     cheapest_first, cheapest_first_start = cost, time - length1
             if time >= first_start:
-                cost = _cost(edges, rates, totals, np.int64(1), power[job, 1], time, here, time + length2, ahead)
+                cost = _cost(edges, rates, totals, 1, power[job, 1], time, here, time + length2, ahead)
                 if cheapest_first + cost < best_cost[job]:
                     best_cost[job] = cheapest_first + cost
                     best_starts[job, 0], best_starts[job, 1] = cheapest_first_start, time

@@ -4,7 +4,7 @@ A move edits `start1`, `start2`, `previous` and `next`. The `kept_` fields hold 
 The last two records are the head and the tail of the list. A skipped operation is an instant.
 """
 
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
 import numba
 import numpy as np
@@ -22,6 +22,17 @@ LINK = np.dtype(
     ]
 )
 Chain = Annotated[Any, numba.from_dtype(LINK)[::1]]
+# A set of machines is a sum of these.
+NEITHER, FIRST, SECOND, BOTH = range(4)
+
+
+class Board(NamedTuple):
+    """The plan under change. `journal[0]` counts the changed jobs, whose numbers follow it."""
+
+    chain: Chain
+    journal: IntVector
+    closed1: IntMatrix
+    closed2: IntMatrix
 
 
 @inlined
@@ -65,8 +76,9 @@ def _first_ending_after(closed: IntMatrix, time: int) -> int:
 
 
 @inlined
-def touch(chain: Chain, journal: IntVector, index: int) -> None:
-    """Notes that a job has changed. `journal[0]` counts the jobs that follow it."""
+def touch(board: Board, index: int) -> None:
+    """Notes that a job has changed."""
+    chain, journal = board.chain, board.journal
     if not chain[index].touched:
         chain[index].touched = 1
         journal[0] += 1
@@ -74,72 +86,71 @@ def touch(chain: Chain, journal: IntVector, index: int) -> None:
 
 
 @inlined
-def connect(chain: Chain, journal: IntVector, left: int, right: int) -> None:
-    touch(chain, journal, left)
-    touch(chain, journal, right)
-    chain[left].next, chain[right].previous = right, left
+def connect(board: Board, left: int, right: int) -> None:
+    touch(board, left)
+    touch(board, right)
+    board.chain[left].next, board.chain[right].previous = right, left
 
 
 @helper
-def push_later(
-    chain: Chain, journal: IntVector, closed1: IntMatrix, closed2: IntMatrix, index: int, drag: int
-) -> bool:
+def push_later(board: Board, index: int, drag: int) -> bool:
     """Moves the jobs after `index` out of its way; False if one would be late.
 
-    Bit m of `drag` makes operations on machine m that had no wait before them follow to earlier times too.
+    On the machines in `drag`, operations that had no wait before them follow to earlier times too.
     """
+    chain, _, closed1, closed2 = board
     tail = len(chain) - 1
     job = chain[index]
     while job.next != tail:
         free1, free2, index = job.start1 + job.duration1, job.start2 + job.duration2, job.next
         job = chain[index]
         before = chain[job.kept_previous]
-        follows1 = drag & 1 and job.kept_start1 == before.kept_start1 + before.duration1
+        follows1 = drag & FIRST and job.kept_start1 == before.kept_start1 + before.duration1
         start1 = max(free1, job.earliest1 if follows1 else job.start1)
         start1 = earliest_fit(closed1, start1, job.duration1)
         was_ready = max(before.kept_start2 + before.duration2, job.kept_start1 + job.lag)
-        follows2 = drag & 2 and job.kept_start2 == was_ready
+        follows2 = drag & SECOND and job.kept_start2 == was_ready
         start2 = max(max(free2, start1 + job.lag), job.earliest2 if follows2 else job.start2)
         start2 = earliest_fit(closed2, start2, job.duration2)
         if start1 == job.start1 and start2 == job.start2:
             break
         if start1 > job.latest1 or start2 > job.latest2:
             return False
-        touch(chain, journal, index)
+        touch(board, index)
         job.start1, job.start2 = start1, start2
     return True
 
 
 @helper
-def push_earlier(
-    chain: Chain, journal: IntVector, closed1: IntMatrix, closed2: IntMatrix, index: int, drag: int
-) -> bool:
+def push_earlier(board: Board, index: int, drag: int) -> bool:
     """The mirror image of `push_later`."""
+    chain, _, closed1, closed2 = board
     head = len(chain) - 2
     job = chain[index]
     while job.previous != head:
         needed1, needed2, index = job.start1, job.start2, job.previous
         job = chain[index]
         after = chain[job.kept_next]
-        follows2 = drag & 2 and job.kept_start2 + job.duration2 == after.kept_start2
+        follows2 = drag & SECOND and job.kept_start2 + job.duration2 == after.kept_start2
         start2 = min(needed2 - job.duration2, job.latest2 if follows2 else job.start2)
         start2 = latest_fit(closed2, start2, job.duration2)
         was_needed = min(after.kept_start1 - job.duration1, job.kept_start2 - job.lag)
-        follows1 = drag & 1 and job.kept_start1 == was_needed
+        follows1 = drag & FIRST and job.kept_start1 == was_needed
         start1 = min(min(needed1 - job.duration1, start2 - job.lag), job.latest1 if follows1 else job.start1)
         start1 = latest_fit(closed1, start1, job.duration1)
         if start1 == job.start1 and start2 == job.start2:
             break
         if start1 < job.earliest1 or start2 < job.earliest2:
             return False
-        touch(chain, journal, index)
+        touch(board, index)
         job.start1, job.start2 = start1, start2
     return True
 
 
 @inlined
-def close_move(chain: Chain, journal: IntVector, accepted: bool) -> None:
+def close_move(board: Board, accepted: bool) -> None:
     """Keeps or undoes the changes in the journal, and empties it."""
+    chain, journal = board.chain, board.journal
     for entry in range(1, journal[0] + 1):
         job = chain[journal[entry]]
         job.touched = 0

@@ -6,16 +6,15 @@ from scheduler.search.kernels.jit import BitVector, inlined
 
 
 @inlined
-def random_bits(state: BitVector) -> int:
-    """31 random bits: the top of a 64-bit linear congruential generator."""
+def random_share(state: BitVector) -> float:
+    """Uniform on (0, 1), from the top 31 bits of a 64-bit linear congruential generator."""
     state[0] = state[0] * np.uint64(6364136223846793005) + np.uint64(1442695040888963407)
-    return np.int64(state[0] >> np.uint64(33))  # type: ignore[return-value]
+    return float(np.int64(state[0] >> np.uint64(33)) + 0.5) / (1 << 31)
 
 
 @inlined
-def random_share(state: BitVector) -> float:
-    """Uniform on (0, 1)."""
-    return (random_bits(state) + 0.5) / (1 << 31)
+def chance(state: BitVector, probability: float) -> bool:
+    return random_share(state) < probability
 
 
 @inlined

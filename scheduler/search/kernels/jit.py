@@ -14,6 +14,7 @@ Int = Annotated[int, numba.int64]
 Float = Annotated[float, numba.float64]
 IntVector = Annotated[NDArray[np.int64], numba.int64[::1]]
 IntMatrix = Annotated[NDArray[np.int64], numba.int64[:, ::1]]
+IntCube = Annotated[NDArray[np.int64], numba.int64[:, :, ::1]]
 FloatVector = Annotated[NDArray[np.float64], numba.float64[::1]]
 FloatMatrix = Annotated[NDArray[np.float64], numba.float64[:, ::1]]
 FloatCube = Annotated[NDArray[np.float64], numba.float64[:, :, ::1]]
@@ -36,6 +37,11 @@ def helper(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A helper that is too small or too hot to be worth a call."""
     return cast(Function, numba.njit(no_cpython_wrapper=True, forceinline=True, **OPTIONS)(function))
+
+
+def pasted(function: Function) -> Function:
+    """A large helper with one caller. Pasting it in spares compiling it twice."""
+    return cast(Function, numba.njit(inline="always", **OPTIONS)(function))
 
 
 def kernel(function: Function) -> Function:

@@ -3,7 +3,7 @@
 import math
 
 from scheduler.search.kernels.chain import Chain, earliest_fit
-from scheduler.search.kernels.chance import random_below, random_bits, random_share
+from scheduler.search.kernels.chance import chance, random_below, random_share
 from scheduler.search.kernels.jit import BitVector, Float, Int, IntMatrix, IntVector, helper, kernel
 
 
@@ -44,14 +44,14 @@ def reduce_lateness(
     for _ in range(tries):
         if current == 0:
             break
-        bits, source = random_bits(random), random_below(random, len(order))
+        swap, source = chance(random, 0.5), random_below(random, len(order))
         nearby = min(max(source + random_below(random, 17) - 8, 0), len(order) - 1)
-        target = nearby if bits & 1 else random_below(random, len(order))
+        target = nearby if chance(random, 0.5) else random_below(random, len(order))
         limit = current - temperature * math.log(random_share(random))
-        _reorder(order, source, target, bits & 2 == 2)
+        _reorder(order, source, target, swap)
         trial = _lateness(chain, closed1, closed2, order, limit)
         if trial <= limit:
             current = trial
         else:
-            _reorder(order, target, source, bits & 2 == 2)
+            _reorder(order, target, source, swap)
     return current
