@@ -1,12 +1,12 @@
 """How long reading takes: a year of quarter-hour prices, and jobs and plans of growing size.
 
-    python benchmarks/reading.py [--sizes 1000 10000 100000]
+    python -m benchmarks.reading [JOBS ...]
 
 The files are made up afresh. Each figure is the best of three reads, in seconds.
 """
 
-import argparse
 import gc
+import sys
 import tempfile
 import timeit
 from collections.abc import Callable
@@ -64,10 +64,7 @@ def time_size(folder: Path, size: int) -> list[str]:
     return timings
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sizes", type=int, nargs="+", default=[1_000, 10_000, 100_000])
-    sizes = parser.parse_args().sizes
+def main(sizes: list[int]) -> None:
     with tempfile.TemporaryDirectory() as scratch:
         time_prices(Path(scratch))
         print("\n| jobs | JSON | CSV | XLSX | plan, numbers | plan, clock time |\n|" + " ---: |" * 6)
@@ -76,4 +73,4 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    main([int(size) for size in sys.argv[1:]] or [1_000, 10_000, 100_000])

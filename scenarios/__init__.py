@@ -1,7 +1,7 @@
 """Turns files into problems and back."""
 
 from scenarios.bundled import demo_scenario, write_starter
-from scenarios.files import write_document as write_scenario
+from scenarios.documents import write_document as write_scenario
 from scenarios.generator import generate
 from scenarios.plans.reader import read_plan
 from scenarios.plans.writer import plan_frame, write_plan

@@ -7,6 +7,7 @@ from scenarios.horizon import Horizon
 from scenarios.limits import MAX_PATTERNS
 from scenarios.messages import located
 from scenarios.section import Section, as_list, as_text
+from scenarios.values.stamps import is_date_alone
 from scenarios.values.units import parse_power
 from scenarios.weekly import (
     HOLIDAY,
@@ -20,6 +21,10 @@ from scenarios.weekly import (
 from scheduler.model import MAX_PERIODS, Interval, Machine
 
 _MACHINE_KEYS = ("name", "idle_power", "shifts", "holidays", "downtime")
+_ENDS_BY_MIDNIGHT = (
+    "its end has no time of day, so the machine is available from the start of that day; add 24:00 to "
+    "include the day"
+)
 
 
 @dataclass(frozen=True)
@@ -31,6 +36,7 @@ class MachineEntry:
     shifts: Calendar | None = None
     downtime: tuple[Interval, ...] = ()
     place: str = "machines"
+    warnings: tuple[str, ...] = ()
 
     def machine(self, horizon: Horizon, move: Callable[[int], int]) -> Machine:
         closed = [(move(start), max(move(start), move(end))) for start, end in self.downtime]
@@ -61,13 +67,15 @@ def _shifts(entry: Section, horizon: Horizon) -> Calendar | None:
 
 
 def _machine(entry: Section, number: int, horizon: Horizon) -> MachineEntry:
-    downtime = entry.children("downtime", ("name", "start", "end"), MAX_PERIODS)
+    downtime = list(entry.children("downtime", ("name", "start", "end"), MAX_PERIODS))
+    dated = [stop for stop in downtime if is_date_alone(stop.raw("end"))]
     return MachineEntry(
         entry.require("name", as_text) if "name" in entry else f"M{number}",
         entry.get("idle_power", parse_power) or 0.0,
         _shifts(entry, horizon),
         tuple(_downtime(stop, horizon) for stop in downtime),
         entry.place,
+        tuple(f"{stop.place}: {_ENDS_BY_MIDNIGHT}" for stop in dated[:1]),
     )
 
 

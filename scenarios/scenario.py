@@ -7,18 +7,20 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from scenarios.files import FilePath, read_document
+from scenarios.collector import collector_paused
+from scenarios.documents import read_document
+from scenarios.files import FilePath
 from scenarios.horizon import HORIZON_KEYS, WEEK, Horizon, read_horizon
 from scenarios.jobs.inline import inline_jobs
 from scenarios.jobs.table import DEFAULT_MACHINES, JobsTable, read_jobs_table
 from scenarios.machines import MachineEntry, read_machines
 from scenarios.messages import located, quoted
 from scenarios.section import Section, as_text
-from scenarios.series.file import FILE_KEYS, read_series_file
 from scenarios.series.quantities import CARBON, LOAD
+from scenarios.series.reader import FILE_KEYS, read_series_file
 from scenarios.series.readings import Readings
 from scenarios.series.supply import SERIES_KEYS, Supply, read_supply
-from scenarios.tables.source import SPELLING_KEYS, TABLE_KEYS, TableSettings
+from scenarios.tables.settings import SPELLING_KEYS, TABLE_KEYS, TableSettings
 from scenarios.tariffs.entry import TARIFF_KEYS, read_tariff
 from scenarios.values.numbers import is_number, split_unit
 from scenarios.values.units import parse_power
@@ -27,6 +29,7 @@ from scheduler.model import InputError, Job, Problem, StepSeries
 FORMAT = 1
 ScenarioSource = FilePath | Mapping[str, Any]
 _KEYS = ("format", "name", *HORIZON_KEYS, "jobs", "machines", "tariff", "base_load", "carbon", *SPELLING_KEYS)
+_TOP_ONLY = ("jobs", "base_load", "horizon", "time_unit")
 
 
 def _check_format(document: Mapping[str, Any], place: str) -> None:
@@ -40,6 +43,18 @@ def _check_format(document: Mapping[str, Any], place: str) -> None:
         )
 
 
+def _check_strays(document: Mapping[str, Any], place: str) -> None:
+    """In TOML a key belongs to the head above it, so one added at the foot lands in the last table."""
+    if strays := [key for key in TARIFF_KEYS if key in document and key not in _KEYS]:
+        raise InputError(f"{place}: unknown key {strays[0]!r} at the top level; move it under [tariff]")
+    for name, value in document.items():
+        table = value[-1] if isinstance(value, list) and value else value
+        if isinstance(table, Mapping) and (strays := [key for key in _TOP_ONLY if key in table]):
+            raise InputError(
+                f"{place}, {name}: unknown key {strays[0]!r}; move it to the top level, above any [head]"
+            )
+
+
 def open_scenario(source: ScenarioSource) -> tuple[Section, TableSettings]:
     """The top level of a scenario, and the settings that it gives all its tables."""
     if isinstance(source, Mapping):
@@ -49,8 +64,7 @@ def open_scenario(source: ScenarioSource) -> tuple[Section, TableSettings]:
     else:
         raise InputError(f"a {type(source).__name__} is not a scenario; give a file's path or a mapping")
     _check_format(document, place)
-    if misplaced := [key for key in TARIFF_KEYS if key in document and key not in _KEYS]:
-        raise InputError(f"{place}: unknown key {misplaced[0]!r} at the top level; move it under [tariff]")
+    _check_strays(document, place)
     section = Section(document, _KEYS, place)
     return section, TableSettings(folder).updated(section)
 
@@ -58,6 +72,8 @@ def open_scenario(source: ScenarioSource) -> tuple[Section, TableSettings]:
 def file_section(scenario: Section, key: str, known: tuple[str, ...]) -> Section:
     """The table under `key`, where a path or a DataFrame alone is short for { file = ... }."""
     value = scenario.raw(key)
+    if isinstance(value, list):
+        raise scenario.error(f"{key} is a list, not a table of keys; in TOML, head it with [{key}]")
     return Section(
         value if isinstance(value, Mapping) else {"file": value}, known, f"{scenario.place}, {key}"
     )
@@ -65,7 +81,10 @@ def file_section(scenario: Section, key: str, known: tuple[str, ...]) -> Section
 
 def _jobs(scenario: Section, settings: TableSettings, horizon: Horizon, names: list[str]) -> JobsTable:
     if isinstance(scenario.raw("jobs"), list | tuple):
-        return JobsTable(inline_jobs(scenario, horizon), names or DEFAULT_MACHINES, [])
+        jobs, warnings = inline_jobs(scenario, horizon)
+        return JobsTable(jobs, names or DEFAULT_MACHINES, warnings)
+    if isinstance(lone := scenario.raw("jobs"), Mapping) and "duration" in lone:
+        raise scenario.error("jobs is one job, not a list; in TOML, head each job with [[jobs]]")
     section = file_section(scenario, "jobs", TABLE_KEYS)
     return read_jobs_table(
         section.require("file", settings.locate), settings.updated(section), horizon, names
@@ -94,6 +113,7 @@ def _files(source: ScenarioSource, scenario: Section, settings: TableSettings) -
 class ScenarioFile:
     """A scenario whose `files` have been read, ready to give its problem for any week."""
 
+    @collector_paused()
     def __init__(self, source: ScenarioSource) -> None:
         scenario, settings = open_scenario(source)
         self.files = _files(source, scenario, settings)
@@ -105,6 +125,7 @@ class ScenarioFile:
             scenario, settings, horizon, [entry.name for entry in machines or []]
         )
         self._machines = machines or [MachineEntry(name) for name in names]
+        self._warnings += [warning for entry in self._machines for warning in entry.warnings]
         self._tariff = read_tariff(file_section(scenario, "tariff", TARIFF_KEYS), settings, horizon)
         self._base_load = _base_load(scenario, settings, horizon)
         self._carbon = None

@@ -1,10 +1,9 @@
 """One table of keys in a scenario, read with errors that say where the fault is."""
 
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from typing import Any, TypeVar
 
-from scenarios.files import check_keys
-from scenarios.messages import quoted
+from scenarios.messages import nearest, quoted
 from scheduler.model import InputError
 
 T = TypeVar("T")
@@ -35,6 +34,15 @@ def one_of(*choices: str) -> Callable[[object], str]:
     return parse
 
 
+def check_keys(given: Iterable[object], known: Collection[str]) -> None:
+    """Refuses an unknown key, and suggests the nearest known one."""
+    for key in given:
+        if key not in known:
+            guess = nearest(str(key), known)
+            remedy = f"did you mean {guess!r}?" if guess else f"the keys here are {', '.join(known)}"
+            raise InputError(f"unknown key {quoted(key)}; {remedy}")
+
+
 class Section:
     """Refuses unknown keys when built. A key whose value is null counts as absent."""
 
@@ -55,9 +63,9 @@ class Section:
         return InputError(f"{self.place}: {message}")
 
     def raw(self, key: str) -> Any:
-        if key not in self:
+        if (value := self.values.get(key)) is None:
             raise self.error(f"{key!r} is missing; add it")
-        return self.values[key]
+        return value
 
     def require(self, key: str, parse: Callable[[Any], T]) -> T:
         value = self.raw(key)

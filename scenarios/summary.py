@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from scenarios.files import read_data
+from scenarios.documents import read_data
 from scenarios.horizon import read_horizon
 from scenarios.scenario import ScenarioSource, file_section, open_scenario
 from scenarios.section import Section
-from scenarios.series.file import FILE_KEYS, SeriesFile, read_series_file
 from scenarios.series.quantities import PRICE
+from scenarios.series.reader import FILE_KEYS, SeriesFile, read_series_file
 from scenarios.series.readings import Readings
 from scenarios.series.supply import Supply
-from scenarios.tables.source import TableData, TableSettings
+from scenarios.tables.settings import TableData, TableSettings
 from scenarios.tariffs.entry import TARIFF_KEYS, read_tariff
 from scenarios.tariffs.urdb import urdb_warnings
 from scenarios.values.durations import MILLISECOND

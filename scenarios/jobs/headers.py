@@ -16,8 +16,8 @@ _DURATION = vocabulary(
     "tid varighet kesto время длительность"
 )
 _POWER = vocabulary(
-    "power load demand draw q leistung leistungsaufnahme last puissance potencia potenza vermogen moc prikon "
-    "vykon effekt teho мощность"
+    "power pow pwr load demand draw q leistung leistungsaufnahme last puissance potencia potenza vermogen "
+    "moc prikon vykon effekt teho мощность"
 )
 _FILLERS = vocabulary(
     "machine maschine maquina macchina maszyna maskin mach stage step op operation station no nr on in of "
@@ -35,17 +35,21 @@ _LIMIT_WORDS = {
     "release": vocabulary(
         "release released earliest ready available arrival freigabe freigabedatum freigabetermin fruhester "
         "fruhestens fruehester verfugbar bereit disponible disponibilite disponibile liberacion rilascio "
-        "vrijgave vroegste beschikbaar notbefore"
+        "vrijgave vroegste beschikbaar notbefore startnotbefore startafter noearlierthan "
+        "startnoearlierthan rj"
     ),
     "due": vocabulary(
         "due duedate deadline latest delivery termin liefertermin lieferdatum endtermin fallig faellig "
         "falligkeit faelligkeit falligkeitsdatum frist spatestes spatestens echeance delai livraison "
         "vencimiento entrega limite scadenza consegna prazo leverdatum uiterste finishby needby neededby "
-        "requiredby срок"
+        "requiredby nolaterthan finishnolaterthan completeby dj срок"
     ),
 }
 _NOT_A_LIMIT = vocabulary("start address status note notes qty quantity number no by")
 _NUMBERED_MACHINE = re.compile(r"\bm (?=0?[12]\b)")
+_BETWEEN_REMARKS = re.compile(r"[\n,;.:()]| - | and | und ")
+_IN_REMARKS = vocabulary("all alle are is given zeiten")
+_MOST_REMARKS = 200
 ROLES = ("job", "duration_1", "power_1", "duration_2", "power_2")
 
 
@@ -95,6 +99,13 @@ def machine_measure(header: str, machines: Sequence[str]) -> tuple[int, Measure]
     return None
 
 
+def units_in_titles(titles: str) -> dict[str, float]:
+    """The unit of each quantity that a remark such as "All times in minutes, power in MW" gives."""
+    remarks = (words(remark) for remark in _BETWEEN_REMARKS.split(titles)[:_MOST_REMARKS])
+    measures = filter(None, (_measure(parts) for parts in remarks if "in" in parts))
+    return {quantity: unit for quantity, unit, rest in measures if unit and _IN_REMARKS.issuperset(rest)}
+
+
 def colon_unit(header: str) -> int:
     """What the 1 of 1:30 counts: hours, unless the header says mm:ss."""
     parts = words(header)
@@ -137,6 +148,9 @@ def find_roles(headers: Sequence[str], machines: Sequence[str]) -> dict[str, lis
     roles = {"job": best_ranked([JOB.rank(header) for header in headers])}
     for role in _LIMIT_WORDS:
         roles[role] = best_ranked([_limit_rank(header, role) for header in headers])
+        days, times = ([p for p in roles[role] if part in words(headers[p])] for part in ("date", "time"))
+        if days and times and days != times:
+            roles[role], roles[f"{role} date"] = times, days
     for position, header in enumerate(headers):
         if found := machine_measure(header, machines):
             roles.setdefault(f"{found[1].quantity}_{found[0] + 1}", []).append(position)

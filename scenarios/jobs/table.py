@@ -1,24 +1,31 @@
 """Jobs from a spreadsheet."""
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from scenarios.horizon import Horizon
-from scenarios.jobs.headers import ROLES, colon_unit, find_roles, machine_measure, machines_named
+from scenarios.jobs.headers import (
+    ROLES,
+    colon_unit,
+    find_roles,
+    machine_measure,
+    machines_named,
+    units_in_titles,
+)
+from scenarios.jobs.warnings import is_sum, table_warnings
 from scenarios.messages import quoted
-from scenarios.tables.grid import filled
+from scenarios.tables.grid import Cell, filled
 from scenarios.tables.headings import is_summary_label, named_columns
 from scenarios.tables.names import only_column, parse_name
 from scenarios.tables.reader import read_table
-from scenarios.tables.source import TableData, TableSettings
+from scenarios.tables.settings import TableData, TableSettings
 from scenarios.tables.table import Column, Table
-from scenarios.tables.times import TimeReader
+from scenarios.tables.time_columns import TimeReader
 from scenarios.values.durations import duration
-from scenarios.values.stamps import is_stamp
+from scenarios.values.numbers import DecimalMark, number_in
 from scenarios.values.units import parse_power
 from scenarios.values.words import words
-from scheduler.model import DAY, MAX_JOBS, TIME_UNITS, InputError, Job
+from scheduler.model import MAX_JOBS, TIME_UNITS, InputError, Job
 
 DEFAULT_MACHINES = ("M1", "M2")
 
@@ -64,25 +71,29 @@ def _columns(table: Table, machines: Sequence[str]) -> dict[str, Column]:
     return {role: only_column(table, roles[role], role) for role in roles if role not in wordy}
 
 
+def _refuse_bare_number(cell: Cell, decimal: DecimalMark) -> None:
+    """Under hh:mm, a number may be hours, minutes, or the fraction of a day that a time cell holds."""
+    if number_in(cell, decimal):
+        raise InputError(f"{quoted(cell)} is not in the header's form; write it as 1:30, or add its unit")
+
+
 def _measures(columns: dict[str, Column], machines: Sequence[str], unit: int) -> list[list[float | None]]:
     """Milliseconds and kW for each column of ROLES but the first; None where a cell is blank."""
-    decimal = columns["job"].table.decimal(columns[role] for role in ROLES[1:])
+    table = columns["job"].table
+    decimal, titled = table.decimal(columns[role] for role in ROLES[1:]), units_in_titles(table.titles)
 
     def read(role: str) -> list[float | None]:
         column = columns[role]
         found = machine_measure(column.header, machines)
-        stated = found[1].unit if found else None
+        stated = (found[1].unit or titled.get(found[1].quantity)) if found else None
         if role.startswith("power"):
             return column.read_optional(lambda cell: parse_power(cell, stated or 1.0, decimal))
+        if not stated and "mm" in words(column.header):
+            column.read_optional(lambda cell: _refuse_bare_number(cell, decimal))
         colons = colon_unit(column.header)
         return column.read_optional(lambda cell: duration(cell, int(stated or unit), decimal, colons))
 
     return [read(role) for role in ROLES[1:]]
-
-
-def _is_sum(values: list[float | None]) -> bool:
-    *parts, total = values
-    return bool(total) and math.isclose(sum(part or 0 for part in parts), total or 0, rel_tol=1e-3)
 
 
 def _without_totals(table: Table, machines: Sequence[str], unit: int) -> Table:
@@ -101,12 +112,24 @@ def _without_totals(table: Table, machines: Sequence[str], unit: int) -> Table:
         return above
     with_row = table.keeping(index <= row for index in range(len(names)))
     measures = _measures(_columns(with_row, machines), machines, unit)
-    if any(map(_is_sum, measures)) or (labelled and any(values[row] is None for values in measures)):
+    if any(map(is_sum, measures)) or (labelled and any(values[row] is None for values in measures)):
         return above
     if labelled:
         cause = f"{quoted(names[row])} looks like a totals row, but its figures are not the sums"
         raise table.error(f"{cause}; delete the row or, if it is a job, move it up", row)
     return table
+
+
+def _limits(table: Table, columns: dict[str, Column], horizon: Horizon) -> list[list[int | None]]:
+    """The release times and the due times."""
+    timed = [column for role, column in columns.items() if role not in ROLES]
+    reader = TimeReader.over(table, timed, horizon.clock, horizon.length)
+    return [
+        reader.read(columns[role], columns.get(f"{role} date"))
+        if role in columns
+        else [None] * len(table.rows)
+        for role in ("release", "due")
+    ]
 
 
 def _job(
@@ -146,39 +169,6 @@ def _unique_names(column: Column) -> list[str]:
     return names
 
 
-def _possible_total(jobs: list[Job]) -> str | None:
-    """A job named like a total, or a last one that is the sum of several others under any name."""
-    if len(jobs) > 3 and all(_is_sum([job.duration[machine] for job in jobs]) for machine in (0, 1)):
-        return jobs[-1].id
-    return next((job.id for job in jobs if is_summary_label(job.id)), None)
-
-
-def _warnings(table: Table, columns: dict[str, Column], jobs: list[Job], horizon: Horizon) -> list[str]:
-    notes = []
-    if table.guessed_encoding and (odd := next((job.id for job in jobs if not job.id.isascii()), None)):
-        remedy = table.settings.remedy("encoding", ["cp1250"])
-        notes.append(
-            f"it is not UTF-8 and was read as {table.guessed_encoding}; if {quoted(odd)} looks wrong, "
-            f"{remedy} or the like"
-        )
-    if total := _possible_total(jobs):
-        notes.append(f"{quoted(total)} is planned as a job; if it is a total, delete its row")
-    dues = [job.due for job in jobs if job.due is not None]
-    if dues and horizon.clock.start and not any(horizon.wall(due) % DAY for due in set(dues)):
-        notes.append(
-            "the due dates have no time of day, so each job must end before that day starts; add times to "
-            "allow more"
-        )
-    if "due" not in columns:
-        used = {column.index for column in columns.values()}
-        dated = [c.header for c in table.columns() if c.index not in used and any(map(is_stamp, c.sample()))]
-        notes += [
-            f"the dates in column {quoted(header)} are ignored; if they bind, name it release or due"
-            for header in dated
-        ]
-    return [f"{table.name}: {note}" for note in notes]
-
-
 def read_jobs_table(
     source: TableData, settings: TableSettings, horizon: Horizon, declared: Sequence[str]
 ) -> JobsTable:
@@ -191,13 +181,11 @@ def read_jobs_table(
     if not table.rows:
         raise table.error("there are no jobs below the header; add at least one")
     columns = _columns(table, machines)
-    limit_columns = [columns.get("release"), columns.get("due")]
-    times = TimeReader.over(table, limit_columns, horizon.clock, horizon.length)
-    limits = [times.read(column) if column else [None] * len(table.rows) for column in limit_columns]
+    limits = _limits(table, columns, horizon)
     measures = zip(*_measures(columns, machines, unit), strict=True)
     rows = zip(_unique_names(columns["job"]), measures, zip(*limits, strict=True), strict=True)
     jobs = [_job(columns, row, *values) for row, values in enumerate(rows)]
-    warnings = _warnings(table, columns, jobs, horizon)
+    warnings = table_warnings(table, columns, jobs, horizon)
     if not declared and machines != DEFAULT_MACHINES:
         route = f"{quoted(machines[0])} and then {quoted(machines[1])}"
         warnings.append(

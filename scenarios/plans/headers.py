@@ -64,7 +64,7 @@ def _find_roles(headers: Sequence[str]) -> dict[str, list[int]]:
 def plan_columns(table: Table) -> dict[str, Column]:
     roles = _find_roles(table.headers)
     if missing := [role for role in HEADERS[:3] if role not in roles]:
-        raise table.lacks(", ".join(missing), f"name the columns {', '.join(HEADERS)}")
+        raise table.lacks(", ".join(missing), f"give each operation a row of {', '.join(HEADERS)}")
     return {role: only_column(table, roles[role], role) for role in roles}
 
 

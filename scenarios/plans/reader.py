@@ -2,7 +2,9 @@
 
 import unicodedata
 from collections.abc import Callable, Sequence
+from functools import cache
 
+from scenarios.collector import collector_paused
 from scenarios.messages import located
 from scenarios.plans.headers import HEADERS, find_heading, plan_columns
 from scenarios.section import Section
@@ -10,9 +12,9 @@ from scenarios.tables.grid import Cell, filled
 from scenarios.tables.headings import is_summary_label
 from scenarios.tables.names import parse_name
 from scenarios.tables.reader import read_table
-from scenarios.tables.source import TABLE_KEYS, TableData, TableSettings
+from scenarios.tables.settings import TABLE_KEYS, TableData, TableSettings
 from scenarios.tables.table import Column, Table, is_blank
-from scenarios.tables.times import TimeReader
+from scenarios.tables.time_columns import TimeReader
 from scenarios.values.words import squeezed
 from scheduler.model import Operation, Problem, Timetable
 
@@ -20,9 +22,12 @@ from scheduler.model import Operation, Problem, Timetable
 def _without_totals(table: Table) -> Table:
     """A total has no machine. Rows without a job are totals too if they have no machine and no start."""
     columns = plan_columns(table)
+    no_machine = {cell for cell in set(columns["machine"].cells) if is_blank(cell) or is_summary_label(cell)}
+    if not no_machine:
+        return table
     cells = zip(table.rows, *(columns[role].cells for role in HEADERS[:3]), strict=True)
     return table.keeping(
-        not (is_blank(machine) or is_summary_label(machine))
+        machine not in no_machine
         or not (any(map(is_summary_label, filled(row))) or (job == "" and is_blank(start)))
         for row, job, machine, start in cells
     )
@@ -38,14 +43,21 @@ def _name_reader(
 ) -> Callable[[Cell], str]:
     """Gives the problem's own spelling of a name. Unknown names pass as written, for the audit to report."""
     exact = set(names)
-    spellings: dict[str, list[str]] = {}
-    for name in names:
-        spellings.setdefault(key(name), []).append(name)
-    known = aliases | {text: same[0] for text, same in spellings.items() if text and len(same) == 1}
+
+    @cache
+    def known() -> dict[str, str]:
+        spellings: dict[str, list[str]] = {}
+        for name in names:
+            spellings.setdefault(key(name), []).append(name)
+        return aliases | {text: same[0] for text, same in spellings.items() if text and len(same) == 1}
 
     def read(cell: Cell) -> str:
         name = parse_name(cell)
-        return name if name in exact else known.get(key(name), name)
+        if name in exact:
+            return name
+        # A program that took a column of ids for numbers writes 7 as 7.0.
+        whole = name.removesuffix(".0")
+        return known().get(key(name)) or (whole.isdecimal() and known().get(key(whole))) or name
 
     return read
 
@@ -73,6 +85,7 @@ def _times(
     return starts, reader.read(columns["end"], start_dates, after=columns["start"])
 
 
+@collector_paused()
 def read_plan(
     source: TableData,
     problem: Problem,

@@ -23,6 +23,8 @@ _TIME_WORDS = vocabulary("time uhrzeit zeit tijd klo")
 _SLOT_WORDS = vocabulary("period periodo periode interval quarter viertelstunde slot sp")
 _BOOKKEEPING = vocabulary("created updated modified published publish publication retrieved exported version")
 _ZONE_COLUMN = vocabulary("timezone zone tz zeitzone offset")
+# These name a market's zone more often than a clock's.
+_REGIONS = vocabulary("west est z")
 # 1, 01, H1, HE 1, and 02X, 2A or 2* for the hour that is repeated in autumn.
 COUNT = re.compile(r"(?:he?|hour)? ?(\d{1,3})(?:[.,]0)? ?[abx*]?", re.IGNORECASE)
 _WITHOUT_COLON = re.compile(r"(?:[01]\d|2[0-4])\.?[0-5]\d|\d\.[0-5]\d")
@@ -78,14 +80,15 @@ def _kind(column: Column) -> Kind | None:
         lambda cell: time_of_day(cell) and (not isinstance(cell, str) or re.search(r"[:mM]|\dh", cell))
     ):
         return Kind.TIME
-    if header & _TIME_WORDS and mostly(
+    if header & (_TIME_WORDS | _HOUR_WORDS) and mostly(
         lambda cell: _WITHOUT_COLON.fullmatch(str(cell)) and isinstance(cell, str)
     ):
         return Kind.TIME
     if header & (_HOUR_WORDS | _SLOT_WORDS) and mostly(lambda cell: COUNT.fullmatch(cell_text(cell))):
         return Kind.HOUR if header & _HOUR_WORDS else Kind.SLOT
     if header & _ZONE_COLUMN and mostly(lambda cell: parse_offset(str(cell)) is not None):
-        return Kind.ZONE
+        is_region = "zone" in header and "time" not in header and mostly(lambda c: str(c).lower() in _REGIONS)
+        return None if is_region else Kind.ZONE
     return None
 
 

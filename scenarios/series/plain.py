@@ -5,7 +5,7 @@ import numpy as np
 from scenarios.series.layout import side_of
 from scenarios.series.timeline import Timeline
 from scenarios.tables.table import Column, Table
-from scenarios.tables.times import TimeReader
+from scenarios.tables.time_columns import TimeReader
 from scheduler.model import Clock
 
 

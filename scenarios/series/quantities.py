@@ -39,7 +39,9 @@ PRICE = Quantity(
 LOAD = Quantity(
     "load",
     ("load",),
-    vocabulary("load power demand consumption last leistung verbrauch puissance potencia potenza vermogen"),
+    vocabulary(
+        "load power demand consumption usage last leistung verbrauch puissance potencia potenza vermogen"
+    ),
     load_unit,
     ("kW", "kWh"),
 )

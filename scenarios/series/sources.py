@@ -26,7 +26,7 @@ class Source(NamedTuple):
 
 GENERIC = Source("table")
 SOURCES = (
-    Source("ENTSO-E", mark=r"^MTU ?\(", column=r"day.?ahead", date_order="day-first"),
+    Source("ENTSO-E", mark=r"^MTU( ?\(|$)", column=r"day.?ahead", date_order="day-first"),
     Source(
         "SMARD",
         mark=r"SMARD\.de|/MWh\] ?(berechnete |original)aufl|/MWh\] ?(calculated|original) resolution"
@@ -36,8 +36,8 @@ SOURCES = (
     ),
     Source(
         "AEMO",
-        mark=r"^SETTLEMENT.?DATE$(?s:.*)^RRP$|^RRP$(?s:.*)^SETTLEMENT.?DATE$",
-        column=r"^RRP$",
+        mark=r"^SETTLEMENT.?DATE$(?s:.*)^(RRP\b|Scheduled Demand)|^RRP\b(?s:.*)^SETTLEMENT.?DATE$",
+        column=r"^(RRP\b|Spot Price)",
         unit="AUD/MWh",
         timezone="UTC+10",
         labels="end",

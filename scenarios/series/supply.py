@@ -4,11 +4,11 @@ from typing import NamedTuple
 
 from scenarios.horizon import Horizon
 from scenarios.section import Section
-from scenarios.series.file import FILE_KEYS, SeriesFile, read_series_file
 from scenarios.series.listed import Rates, read_periods, read_rates
 from scenarios.series.quantities import Quantity
+from scenarios.series.reader import FILE_KEYS, SeriesFile, read_series_file
 from scenarios.series.readings import Readings
-from scenarios.tables.source import TableSettings
+from scenarios.tables.settings import TableSettings
 
 SERIES_KEYS = ("periods", "rates", "holidays", *FILE_KEYS)
 _KEYS_OF_FORM = {"periods": ("periods", "unit"), "rates": ("rates", "holidays", "unit"), "file": FILE_KEYS}

@@ -8,8 +8,9 @@ from typing import Any
 
 import pandas as pd
 
+from scenarios.documents import read_document
 from scenarios.executor import Executor
-from scenarios.files import FilePath, read_document
+from scenarios.files import FilePath
 from scenarios.messages import located, quoted
 from scenarios.scenario import ScenarioFile
 from scenarios.section import Section, as_list, as_text, one_of

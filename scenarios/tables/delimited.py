@@ -20,7 +20,7 @@ _KEPT_AS_TEXT = re.compile(r'="([^"]*)"')
 
 
 def _unguarded(cell: str) -> str:
-    if cell[0] == "'":
+    if (cell := cell.strip()).startswith("'"):
         return cell[1:] if FORMULA_START.match(cell) else cell
     return match[1] if (match := _KEPT_AS_TEXT.fullmatch(cell)) else cell
 
@@ -46,14 +46,14 @@ def _regularity(text: str, separator: str) -> int:
 def _grid(text: str, separator: str) -> Grid:
     lines = max(text.count("\n"), text.count("\r"))
     check_size(lines, 0, lines + text.count(separator))
-    guarded = "'" in text or '="' in text
+    tidied = _unguarded if "'" in text or '="' in text else str.strip
     rows: list[Row] = []
     numbers, number = [], 0
     try:
         for number, record in enumerate(_records(io.StringIO(f"{text}\n{_END}", newline=""), separator), 1):
-            cells = [cell.strip() for cell in record]
+            cells: Row = [*map(tidied, record)]
             if any(cells):
-                rows.append([_unguarded(cell) if cell else "" for cell in cells] if guarded else [*cells])
+                rows.append(cells)
                 numbers.append(number)
     except csv.Error:
         raise InputError(f"row {number + 1} has a cell that never ends; check its quotes") from None

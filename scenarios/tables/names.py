@@ -14,7 +14,7 @@ _JOB_WORDS = (
     "los charge"
 )
 _ID_WORDS = "id no nr number nummer num n numero code ref reference name"
-_LAST_RESORTS = "part item product produkt artikel article teil bezeichnung nom nombre nome naam index"
+_LAST_RESORTS = "part item sku product produkt artikel article teil bezeichnung nom nombre nome naam index"
 # Best first: a table with both "Job" and "Name" is identified by "Job".
 JOB_NAMES = [
     *(

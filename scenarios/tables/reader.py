@@ -9,8 +9,8 @@ from scenarios.messages import listed, located
 from scenarios.tables.delimited import as_lines, delimited_grids
 from scenarios.tables.frames import frame_grid
 from scenarios.tables.grid import Grid, cell_text, check_size, filled
-from scenarios.tables.headings import Heading, HeadingFinder, is_note
-from scenarios.tables.source import TableData, TableSettings
+from scenarios.tables.headings import MAX_TITLE_ROWS, Heading, HeadingFinder, is_note
+from scenarios.tables.settings import TableData, TableSettings
 from scenarios.tables.table import Table
 from scenarios.tables.workbook import OLD_WORKBOOK_MARK, ZIP_MARK, workbook_grids
 from scheduler.model import InputError
@@ -64,8 +64,9 @@ def _in_file(path: FilePath, settings: TableSettings, find: HeadingFinder) -> Fo
 
 
 def _table(name: str, grid: Grid, heading: Heading, settings: TableSettings) -> Table:
-    titles = "\n".join(" ".join(map(cell_text, filled(row))) for row in grid.rows[: heading.first])
     rows, numbers = grid.rows[heading.stop :], grid.numbers[heading.stop :]
+    prose = [*grid.rows[: heading.first], *filter(is_note, rows[-MAX_TITLE_ROWS:])]
+    titles = "\n".join(", ".join(map(cell_text, filled(row))) for row in prose)
     table = Table(name, heading.headers, rows, numbers, settings, titles, grid.decimal, grid.guessed_encoding)
     with located(name):
         check_size(0, len(heading.headers), 0)

@@ -2,12 +2,13 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import compress
 from typing import Self, TypeVar
 
 from scenarios.messages import listed, quoted
 from scenarios.tables.grid import Cell, Row
-from scenarios.tables.source import TableSettings
+from scenarios.tables.settings import TableSettings
 from scenarios.values.dates import date_order
 from scenarios.values.numbers import DecimalMark, UnsettledError, decimal_marks
 from scheduler.model import InputError
@@ -24,7 +25,7 @@ def is_blank(cell: Cell) -> bool:
 
 @dataclass(frozen=True)
 class Table:
-    """`titles` is the text above the header, and `numbers` holds the row numbers that the user sees."""
+    """`titles` is the text above the header and in footnotes; `numbers` are the user's row numbers."""
 
     name: str
     headers: list[str]
@@ -39,8 +40,8 @@ class Table:
         return [Column(self, index) for index in range(len(self.headers))]
 
     def keeping(self, flags: Iterable[bool]) -> Self:
-        kept = [index for index, flag in enumerate(flags) if flag]
-        return replace(self, rows=[self.rows[i] for i in kept], numbers=[self.numbers[i] for i in kept])
+        kept = list(flags)
+        return replace(self, rows=list(compress(self.rows, kept)), numbers=list(compress(self.numbers, kept)))
 
     def error(self, message: str, row: int | None = None) -> InputError:
         place = self.name if row is None else f"{self.name}, row {self.numbers[row]}"
@@ -80,7 +81,8 @@ class Column:
 
     @cached_property
     def cells(self) -> list[Cell]:
-        return [row[self.index] if self.index < len(row) else "" for row in self.table.rows]
+        index = self.index
+        return [row[index] if index < len(row) else "" for row in self.table.rows]
 
     def sample(self) -> list[Cell]:
         """Some cells that are not blank, from the top and from all over."""
@@ -105,4 +107,10 @@ class Column:
         return values
 
     def read_optional(self, parse: Callable[[Cell], T]) -> list[T | None]:
-        return self.read(lambda cell: None if is_blank(cell) else parse(cell))
+        """None for a blank cell. Text that repeats is parsed once."""
+
+        def value(cell: Cell) -> T | None:
+            return None if is_blank(cell) else parse(cell)
+
+        remembered = cache(value)
+        return self.read(lambda cell: remembered(cell) if isinstance(cell, str) else value(cell))

@@ -11,7 +11,7 @@ from scenarios.messages import located, quoted
 from scenarios.section import Section, as_text
 from scenarios.series.quantities import PRICE
 from scenarios.series.supply import SERIES_KEYS, Supply, read_supply, refuse_other_keys
-from scenarios.tables.source import TableSettings
+from scenarios.tables.settings import TableSettings
 from scenarios.tariffs.urdb import urdb_tariff, urdb_warnings
 from scenarios.tariffs.urdb_file import UrdbRate, read_urdb
 from scenarios.values.numbers import parse_number

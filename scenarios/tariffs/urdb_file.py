@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from scenarios.files import read_data
+from scenarios.documents import read_data
 from scenarios.messages import listed, located, quoted
 from scenarios.section import as_list
 from scenarios.values.numbers import parse_number

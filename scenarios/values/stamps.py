@@ -78,6 +78,12 @@ def is_stamp(value: object) -> bool:
     return isinstance(value, date) and cell_duration(value) is None
 
 
+def is_date_alone(value: object) -> bool:
+    if isinstance(value, str):
+        return DATE.fullmatch(value.strip()) is not None
+    return isinstance(value, date) and not isinstance(value, datetime)
+
+
 def stamp_from_number(value: object) -> Stamp | None:
     """A spreadsheet's day number, Unix seconds or milliseconds, or figures such as 20250531."""
     if isinstance(value, str) and value.isdecimal() and len(value) <= _LONGEST_TEXT:

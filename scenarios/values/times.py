@@ -9,7 +9,7 @@ from scenarios.values.numbers import is_number
 from scenarios.values.stamps import is_stamp, parse_stamp, stamp_from_number
 from scheduler.model import DAY, SECOND, TIME_UNITS, Clock, InputError
 
-# A bare number that, as a spreadsheet's day number, lies this near the start is taken for one.
+# A bare number that, as a date, lies this near the start is taken for one.
 _NEAR = 370 * DAY
 
 
@@ -24,12 +24,20 @@ def zone_of(clock: Clock) -> tzinfo:
     return clock.start.tzinfo
 
 
-def is_day_number(value: object, clock: Clock) -> bool:
-    """Whether a bare number could be a date-time that a spreadsheet lost the format of."""
-    if clock.start is None or not is_number(value) or len(str(value).replace(",", ".").split(".")[0]) != 5:
+def is_date_number(value: object, clock: Clock) -> bool:
+    """Whether a bare number could be a date near the start: 45790.25, 20250513 or Unix time."""
+    try:
+        stamp = stamp_from_number(value) if clock.start else None
+    except InputError:
         return False
-    stamp = stamp_from_number(value)
     return stamp is not None and abs(stamp.wall - origin(clock)) < _NEAR
+
+
+def needs_clock_time(value: object, clock: Clock) -> InputError:
+    return InputError(
+        f"{quoted(value)} is a date, but the scenario is in plain numbers; "
+        f"write a number of {clock.unit}, or give the scenario a start and a timezone"
+    )
 
 
 def parse_duration(value: object, clock: Clock) -> int:
@@ -42,8 +50,5 @@ def parse_time(value: object, clock: Clock, order: str | None = None) -> int:
     if is_number(value) or (clock.start is None and not is_stamp(value)):
         return signed_duration(value, TIME_UNITS[clock.unit])
     if clock.start is None:
-        raise InputError(
-            f"{quoted(value)} is a date, but the scenario is in plain numbers; "
-            f"write a number of {clock.unit}, or give the scenario a start and a timezone"
-        )
+        raise needs_clock_time(value, clock)
     return parse_stamp(value, order or date_order([value])).instant(zone_of(clock)) - origin(clock)

@@ -21,7 +21,7 @@ _KILOGRAMS = {
 }
 _CODES = (
     "eur usd gbp aud nzd cad chf dkk nok sek isk pln czk huf ron bgn rsd uah try jpy cny krw inr sgd php "
-    "zar brl mxn"
+    "zar brl mxn aed sar qar ils egp ngn kes thb myr idr vnd twd hkd pkr bdt clp ars kzt rub mkd bam mdl"
 )
 _CURRENCIES = {
     **{code: code.upper() for code in _CODES.split()},
@@ -44,13 +44,15 @@ _CURRENCIES = {
     "dollar": "$",
     "dollars": "$",
     "kr": "kr",
+    "rs": "Rs",
     "¥": "¥",
     "yen": "JPY",
     "currency": "",
 }
 _HUNDREDTHS = {
     **dict.fromkeys(["c", "¢", "ct", "cts", "cent", "cents", "centimes", "snt", "ore", "oere"], ""),
-    **dict.fromkeys(["eurocent", "eurocents", "eurct", "ceur"], "EUR"),
+    **dict.fromkeys(["eurocent", "eurocents", "eurct", "eurc", "ceur"], "EUR"),
+    "usc": "USD",
     "p": "GBP",
     "pence": "GBP",
     "gbx": "GBP",
@@ -59,7 +61,8 @@ _HUNDREDTHS = {
     "gr": "PLN",
 }
 _TOKEN = re.compile(r"(?:\b(?:us|au?|nz|c|r))?\$|[€£¢¥₹]|[a-z]+")
-_ENERGY = re.compile(r"(?<![a-z])(?:per|pro|par|je)?([km]) ?w ?h(?:r|e|our)?(?![a-z])")
+_ENERGY = re.compile(r"(?<![a-z])(?:per|pro|par|je)?([km]) ?w[ .·*-]?h(?:r|e|our)?s?(?![a-z])")
+_ENERGY_PER_HOUR = re.compile(r"(?<=w)h ?/ ?h(?![a-z])")
 _PER = ("per", "pro", "par", "por", "je")
 _CARBON_MASS = re.compile(
     r"(?<![a-z])(kg|g|tonnes?|t|lbs?)[ _-]*(?:co2[ _-]*(?:eq|e|aq)?)?[ _/.]*(?:per)?[ _]*$"
@@ -91,7 +94,8 @@ def currency_named(text: str) -> str | None:
 
 def _around_energy(text: str) -> tuple[str, str, str] | None:
     """The text before a kWh or MWh, which of the two it is, and the text after it."""
-    plain = folded(split_humps(text))
+    # Only its small p tells pence from pounds.
+    plain = folded(split_humps(text.replace("GBp", "pence")))
     if not (match := _ENERGY.search(plain)):
         return None
     return plain[: match.start()], "kWh" if match[1] == "k" else "MWh", plain[match.end() :]
@@ -148,7 +152,8 @@ def load_unit(text: str) -> Unit | None:
     """A power, or the energy of each interval."""
     if price_unit(text) or carbon_unit(text):
         return None
-    for word in reversed(words(text)):
+    plain = _ENERGY.sub(r" \1wh", _ENERGY_PER_HOUR.sub("", folded(split_humps(text))))
+    for word in reversed(words(plain)):
         if word in KILOWATTS:
             return Unit(word, KILOWATTS[word])
         if word in _KILOWATT_HOURS:

@@ -34,11 +34,12 @@ def vocabulary(text: str) -> frozenset[str]:
 
 
 START_WORDS = vocabulary(
-    "start starts starting begin begins beginning from von ab beginn anfang debut inicio desde inizio van od "
-    "fra alku poczatek hb startzeit startdatum starttermin starttime startdate starttijd intervalstarttime"
+    "start starts started starting begin begins beginning from von ab beginn anfang debut inicio desde "
+    "inizio van od fra alku poczatek hb startzeit startdatum starttermin starttime startdate starttijd "
+    "intervalstarttime"
 )
 END_WORDS = vocabulary(
-    "end ends ending finish finished stop completion to until till bis ende fin hasta fine fim tot eind "
-    "einde slut loppu koniec he endzeit enddatum endtermin endtime enddate eindtijd intervalendtime "
+    "end ends ended ending finish finished stop completion to until till bis ende fin hasta fine fim tot "
+    "eind einde slut loppu koniec he endzeit enddatum endtermin endtime enddate eindtijd intervalendtime "
     "hourending"
 )

@@ -119,8 +119,9 @@ def stated_zone(header: str) -> StatedZone | None:
         except InputError:
             return None
     present = set(words(header))
-    # "Est. start" is an estimate, not a zone.
-    found = [name for name in _HEADER_ZONES if name in present and (name != "est" or "EST" in header[1:])]
+    # "Est. start" and "Wet mill" name no zones.
+    present -= {name for name, text in (("est", header[1:]), ("wet", header)) if name.upper() not in text}
+    found = [name for name in _HEADER_ZONES if name in present]
     if not found:
         return None
     return StatedZone(parse_zone(_HEADER_ZONES[found[0]]), set(found) <= _USED_EITHER_WAY)

@@ -4,7 +4,8 @@ import os
 import pytest
 
 from scenarios import check_table_path
-from scenarios.files import atomic_write, check_writable, read_document
+from scenarios.documents import read_document
+from scenarios.files import atomic_write, check_writable
 from scheduler.model import InputError
 
 

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 
 from scenarios import describe_prices, read_plan, read_scenario
-from scenarios.files import read_document
+from scenarios.documents import read_document
 from scheduler.model import InputError
 from tests.scenarios.support import clocked, intervals, plain
 from tests.scenarios.test_price_layouts import DAYS, LAYOUTS

@@ -10,23 +10,26 @@ import numpy as np
 from scenarios.messages import quoted
 from scenarios.section import Section, as_text
 from scenarios.series.choice import named_column, read_values, rows_where, stated_unit, value_column
-from scenarios.series.heading import find_series_heading, without_summaries
+from scenarios.series.conventions import clock_timeline
+from scenarios.series.extent import find_series_heading, without_summaries
 from scenarios.series.layout import find_layout
 from scenarios.series.overlaps import Floats, without_repeats
+from scenarios.series.parts import with_parts_joined
 from scenarios.series.plain import plain_time_columns, plain_timeline
 from scenarios.series.quantities import PRICE, Quantity
 from scenarios.series.readings import Readings
 from scenarios.series.sources import GENERIC, Source, recognise
 from scenarios.series.timeline import Timeline
-from scenarios.series.timing import clock_timeline
 from scenarios.tables.reader import read_table
-from scenarios.tables.source import TABLE_KEYS, TableSettings
+from scenarios.tables.settings import TABLE_KEYS, TableSettings
 from scenarios.tables.table import Column, Table
 from scenarios.values.times import zone_of
 from scenarios.values.units import Unit
+from scenarios.values.words import vocabulary, words
 from scheduler.model import HOUR, MAX_PERIODS, Clock, InputError
 
 FILE_KEYS = (*TABLE_KEYS, "column", "where", "unit", "timezone", "labels")
+_REGISTER_WORDS = vocabulary("reading readings register cumulative total counter zahlerstand meterstand")
 
 
 @dataclass(frozen=True)
@@ -79,7 +82,17 @@ def _readings(
     return Readings(table.name, what, starts, ends, levels, doubts=timeline.doubts)
 
 
-def _converted(readings: Readings, unit: Unit) -> Readings:
+def _only_rises(values: Floats) -> bool:
+    steps = np.diff(values)
+    return bool(np.all(steps >= 0) and 2 * np.count_nonzero(steps) > len(steps) > 2)
+
+
+def _converted(column: Column, readings: Readings, unit: Unit) -> Readings:
+    if unit.is_energy and _REGISTER_WORDS & {*words(column.header)} and _only_rises(readings.values):
+        raise column.table.error(
+            f"the column {quoted(column.header)} only rises, as a meter's running total does; give the "
+            "energy of each interval, or the power"
+        )
     hours = (readings.ends - readings.starts) / HOUR if unit.is_energy else 1
     return replace(readings, values=readings.values * unit.scale / hours)
 
@@ -87,7 +100,7 @@ def _converted(readings: Readings, unit: Unit) -> Readings:
 def _wanted_rows(section: Section, quantity: Quantity, settings: TableSettings) -> Table:
     file = section.require("file", settings.locate)
     table = read_table(file, settings, find_series_heading, f"{quantity.name} by time")
-    return rows_where(without_summaries(table), section.get("where", _conditions) or {})
+    return rows_where(with_parts_joined(without_summaries(table)), section.get("where", _conditions) or {})
 
 
 def read_series_file(
@@ -106,5 +119,5 @@ def read_series_file(
         timeline, zone = clock_timeline(section, layout, source, np.isfinite(values).tolist(), plant)
     else:
         timeline, zone = plain_timeline(table, clock or Clock()), None
-    readings = _converted(_readings(column, times, timeline, values, quantity.name), unit)
+    readings = _converted(column, _readings(column, times, timeline, values, quantity.name), unit)
     return SeriesFile(readings, source.name, column.header, unit, zone)

@@ -1,16 +1,17 @@
 """Columns of times in jobs tables and plans."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from dataclasses import dataclass
+from functools import partial
 from typing import Self
 
 from scenarios.messages import quoted
 from scenarios.tables.grid import Cell
 from scenarios.tables.table import Column, Table, is_blank
 from scenarios.values.durations import DURATION_UNITS, signed_duration
-from scenarios.values.numbers import DecimalMark, is_number
+from scenarios.values.numbers import DecimalMark, number_in
 from scenarios.values.stamps import Stamp, is_stamp, parse_stamp, time_of_day
-from scenarios.values.times import is_day_number, origin, parse_time, zone_of
+from scenarios.values.times import is_date_number, needs_clock_time, origin, zone_of
 from scenarios.values.words import words
 from scenarios.values.zones import stated_zone
 from scheduler.model import DAY, MAX_HORIZON, TIME_UNITS, Clock, InputError
@@ -32,10 +33,9 @@ class TimeReader:
     order: str | None
 
     @classmethod
-    def over(cls, table: Table, columns: Iterable[Column | None], clock: Clock, horizon: int) -> Self:
-        present = [column for column in columns if column]
-        dated = [column for column in present if any(map(is_stamp, column.sample()))]
-        return cls(clock, horizon, table.decimal(set(present) - set(dated)), table.date_order(present))
+    def over(cls, table: Table, columns: Collection[Column], clock: Clock, horizon: int) -> Self:
+        numeric = [column for column in columns if not any(map(is_stamp, column.sample()))]
+        return cls(clock, horizon, table.decimal(numeric), table.date_order(columns) if clock.start else None)
 
     def read(
         self, column: Column, dates: Column | None = None, after: Column | None = None
@@ -46,7 +46,7 @@ class TimeReader:
         """
         unit = header_time_unit(column.header) or TIME_UNITS[self.clock.unit]
         if self.clock.start is None:
-            return column.read_optional(lambda cell: self._plain(cell, unit))
+            return column.read(partial(self._plain, unit))
         stated = stated_zone(column.header)
         zone, zero = stated.zone if stated else zone_of(self.clock), origin(self.clock)
         days = iter(self._days(column, dates, after))
@@ -54,8 +54,10 @@ class TimeReader:
         def parse(cell: Cell) -> int | None:
             day = next(days)
             if is_blank(cell):
+                if day is not None and after is None:
+                    raise InputError("the time is missing beside its date; fill it in")
                 return None
-            if day is None and not is_stamp(cell) and is_number(cell) and not self._is_day_number(cell, unit):
+            if day is None and not is_stamp(cell) and self._counts_from_start(cell, unit):
                 return signed_duration(cell, unit, self.decimal)
             time = self._stamp(cell, day).instant(zone) - zero
             if abs(time) > MAX_HORIZON:
@@ -64,12 +66,21 @@ class TimeReader:
 
         return column.read(parse)
 
-    def _plain(self, cell: Cell, unit: int) -> int:
-        return parse_time(cell, self.clock) if is_stamp(cell) else signed_duration(cell, unit, self.decimal)
+    def _plain(self, unit: int, cell: Cell) -> int | None:
+        try:
+            return signed_duration(cell, unit, self.decimal)
+        except InputError:
+            if is_blank(cell):
+                return None
+            if is_stamp(cell):
+                raise needs_clock_time(cell, self.clock) from None
+            raise
 
-    def _is_day_number(self, cell: Cell, unit: int) -> bool:
-        """Whether a bare number is a spreadsheet's date, and makes no sense as a time from the start."""
-        return is_day_number(cell, self.clock) and signed_duration(cell, unit, self.decimal) > self.horizon
+    def _counts_from_start(self, cell: Cell, unit: int) -> bool:
+        """A bare number does, unless it would lie beyond the horizon and makes sense as a date."""
+        if (number := number_in(cell, self.decimal)) is None:
+            return False
+        return number * unit <= self.horizon or not is_date_number(cell, self.clock)
 
     def _days(self, column: Column, dates: Column | None, after: Column | None) -> list[int | None]:
         if dates is None:
@@ -83,7 +94,7 @@ class TimeReader:
         ]
 
     def _stamp(self, cell: Cell, day: int | None) -> Stamp:
-        if is_stamp(cell) or is_day_number(cell, self.clock) or (time := time_of_day(cell)) is None:
+        if is_stamp(cell) or is_date_number(cell, self.clock) or (time := time_of_day(cell)) is None:
             return parse_stamp(cell, self.order)
         if day is None:
             raise InputError(f"{quoted(cell)} has no date; write it as 2025-05-31 14:30")

@@ -66,7 +66,8 @@ def without_summaries(table: Table) -> Table:
     while stop > 1 and _is_footer(table.rows[stop - 1]) and not _is_footer(table.rows[0]):
         stop -= 1
     table = table.keeping(
-        index < stop and not is_summary_label(filled(row)[0]) for index, row in enumerate(table.rows)
+        index < stop and not is_summary_label(row[0] or filled(row)[0])
+        for index, row in enumerate(table.rows)
     )
     if not table.rows:
         raise table.error("there are no rows of data below the header; add some")

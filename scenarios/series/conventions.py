@@ -16,7 +16,13 @@ from scenarios.values.zones import StatedZone, fixed_zone, instants, parse_zone,
 from scheduler.model import InputError
 
 _ZONE_HEADERS = ("timezone", "tz", "zeitzone")
-_ZONE_TITLE = re.compile(r"time ?zone|zeitzone|times? (are )?in|[CEW]ET/[CEW]EST", re.IGNORECASE)
+# A title's zone holds for the table if it speaks of times or of a span; that of "Created 09:30 UTC" does not.
+_ZONE_TITLE = re.compile(
+    r"time ?zone|zeitzone|\b(times|zeiten|(time ?)?stamps|hours)\b|(time|zeitangaben) (is )?in"
+    r"|[CEW]ET/[CEW]EST|\d{4}\b.{0,12} (-|\u2013|to|bis) .{0,12}\d{4}"
+    r"|^\D*\([A-Z]{3,4}([+-][\d:]+)?\)\D*$",
+    re.IGNORECASE,
+)
 
 
 def _stated_zone(layout: Layout, source: Source) -> StatedZone | None:
@@ -25,7 +31,7 @@ def _stated_zone(layout: Layout, source: Source) -> StatedZone | None:
     texts = [
         *layout.headers(),
         *(str(cell) for column in columns for cell in column.sample()[:1]),
-        *(line for line in table.titles.splitlines() if _ZONE_TITLE.search(line)),
+        *(line for line in table.titles.splitlines() if _ZONE_TITLE.search(line[:300])),
     ]
     own = StatedZone(parse_zone(source.timezone)) if source.timezone else None
     return next(filter(None, map(stated_zone, texts)), own)
