@@ -90,7 +90,7 @@ def _draw_operations(ax: Axes, audit: Audit) -> Entries:
         alike = boxes[(shades == shade) & (rims == rim)]
         _add_boxes(ax, alike, facecolor=SHADES(shade), edgecolor="white", linewidth=rim, rasterized=is_dense)
 
-    jobs = audit.operations["job"]
+    jobs = audit.operations["job"].tolist()
     for row in np.flatnonzero((points > UPRIGHT_SIZE) & ~_is_buried(audit)):
         _label(ax, boxes[row], jobs[row], points[row], "white" if darkness[row] > 0.45 else style.INK)
     key = {power[row]: SHADES(shades[row]) for row in (power.argmin(), power.argmax())}
@@ -112,8 +112,8 @@ def _label(ax: Axes, box: NDArray[np.float64], job: str, width: float, colour: s
     if room >= min(letters, 10):
         size, rotation = (LYING_SIZE, 0) if lying >= min(letters, room) else (UPRIGHT_SIZE, 90)
         x, y = box.mean(axis=0)
-        text = ax.text(x, y, style.plain(job, room), ha="center", va="center", clip_on=True, in_layout=False)
-        text.set(color=colour, fontsize=size, rotation=rotation)
+        looks = {"color": colour, "fontsize": size, "rotation": rotation, "ha": "center", "va": "center"}
+        ax.text(x, y, style.plain(job, room), looks, clip_on=True, in_layout=False)
 
 
 def _letters_in(points: float, font_size: float) -> int:

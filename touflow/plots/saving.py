@@ -1,6 +1,8 @@
 """Figures as bytes and as files."""
 
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
 from io import BytesIO
 from pathlib import Path
 
@@ -32,10 +34,16 @@ def save_figure(figure: Figure, path: FilePath) -> None:
 def rendered(figure: Figure, file_format: str) -> bytes:
     """In SVG, text stays text, so the viewer's fonts show letters that matplotlib's font lacks."""
     buffer = BytesIO()
-    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "touflow"}), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from|Matplotlib currently does not support")
+    with rc_context({"svg.fonttype": "none", "svg.hashsalt": "touflow"}), without_font_warnings():
         figure.savefig(buffer, format=file_format, dpi=160, metadata=METADATA[file_format])
     return buffer.getvalue()
+
+
+@contextmanager
+def without_font_warnings() -> Iterator[None]:
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", r"Glyph \d+ .*missing from|Matplotlib currently does not support")
+        yield
 
 
 def _format_of(path: FilePath) -> str:

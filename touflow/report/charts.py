@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 from sim import Audit
 from touflow.plots.figures import WIDTH, panels, plan_figure
 from touflow.plots.gantt import operation_boxes
-from touflow.plots.saving import rendered
+from touflow.plots.saving import rendered, without_font_warnings
 from touflow.plots.timeline import extent
 
 # In inches. A phone gets a figure drawn for its width, because a shrunken one is unreadable.
@@ -47,7 +47,7 @@ class Charts:
 
     def of(self, figure: Figure, gantts: Sequence[Audit] = ()) -> Chart:
         """`gantts` are the plans that the figure's first axes show."""
-        svg = rendered(figure, "svg").decode()
+        svg = rendered(_laid_out(figure), "svg").decode()
         # Only tags are touched. matplotlib has escaped the users' text between them.
         prefix = rf"\1c{next(self._numbers)}-"
         svg = re.sub(r"<[^>]+>", lambda tag: _compact(tag[0], prefix), svg[svg.index("<svg") :])
@@ -80,10 +80,19 @@ def can_hover(audits: Sequence[Audit]) -> bool:
     return sum(len(audit.operations) for audit in audits) <= MOST_HOTSPOTS
 
 
+def _laid_out(figure: Figure) -> Figure:
+    """Settles the layout. Saving would otherwise draw everything twice, once just to find it."""
+    if engine := figure.get_layout_engine():
+        with without_font_warnings():
+            engine.execute(figure)
+        figure.set_layout_engine(None)
+    return figure
+
+
 def _compact(tag: str, id_prefix: str) -> str:
     """Keeps two decimals of a path's points, which is finer than any screen or printer."""
     if tag.startswith("<path"):
-        tag = re.sub(r"(\.\d\d)\d+(?= )", r"\1", tag).replace(" \n", " ")
+        tag = re.sub(r"(?<=\.\d\d)\d+(?= )", "", tag).replace(" \n", " ")
     return re.sub(r'( id="|url\(#|href="#)', id_prefix, tag)
 
 
