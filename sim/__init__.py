@@ -6,7 +6,7 @@ It shares only the model with the solvers, so it is a second opinion on every pl
 from sim.auditing import Audit, audit
 from sim.comparison import Comparison, compare
 from sim.disturbances import Disturbances
-from sim.frames import DURATION_COLUMNS, TIME_COLUMNS
+from sim.frames import DURATION_COLUMNS, TIME_COLUMNS, Columns
 from sim.peaks import Peak, Running
 from sim.risk import Distribution, Risk, summarise_runs
 from sim.runs import MAX_RUNS, Batch, check_runs, run_events, simulate_runs
@@ -18,6 +18,7 @@ __all__ = [
     "TIME_COLUMNS",
     "Audit",
     "Batch",
+    "Columns",
     "Comparison",
     "Distribution",
     "Disturbances",

@@ -1,7 +1,7 @@
 """The audit: a plan replayed as it was written, priced, and checked against every rule."""
 
 from functools import cached_property
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 from scheduler.model import Operation, Problem, Timetable
 from sim import logs, tables
@@ -10,16 +10,20 @@ from sim.checks import find_violations
 from sim.conditions import Conditions
 from sim.dispatch import as_written
 from sim.floor import Floor, Luck
+from sim.frames import Columns, Table, frame, plain
 from sim.peaks import Peak
 from sim.precedence import Precedence
 from sim.steps import Plan
+from sim.violation import Violation
 
 if TYPE_CHECKING:
     from pandas import DataFrame
 
+Summary = Literal["periods", "machines", "operations"]
+
 
 class Audit:
-    """What a plan costs and which rules it breaks. Tables and slack are worked out when first asked for.
+    """What a plan costs and which rules it breaks. Checks and tables are worked out when first asked for.
 
     `cost` is `energy_cost` + `demand_cost`, without `fixed_cost`. `base_cost` (of the base load) and
     `tier_cost` (surcharges of energy tiers) are parts of `energy_cost`. `carbon_kg` is None where the
@@ -33,10 +37,7 @@ class Audit:
         self.replay = Floor(plan, Conditions.of(problem), as_written(plan), luck).run()
         self._readings = readings = self.replay.readings
         self.bill = bill = Bill.of(problem, readings)
-        self._precedence = Precedence(plan)
 
-        self.violations = find_violations(plan, self._precedence, actual=actual)
-        self.feasible = not self.violations
         self.cost = bill.cost
         self.energy_cost = bill.energy_cost
         self.demand_cost = bill.demand_cost
@@ -48,6 +49,18 @@ class Audit:
         self.peak_kw = bill.site_peak.kw
         self.carbon_kg = bill.carbon_kg
         self.makespan = max((step.end for step in plan.steps), default=0)
+
+    @cached_property
+    def _precedence(self) -> Precedence:
+        return Precedence(self.plan)
+
+    @cached_property
+    def violations(self) -> tuple[Violation, ...]:
+        return find_violations(self.plan, self._precedence, actual=self.actual)
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
 
     @cached_property
     def peak(self) -> Peak:
@@ -64,27 +77,39 @@ class Audit:
         """The chain of operations with the most work in it."""
         return tuple(self.plan.operation(step) for step in self._precedence.critical_path)
 
+    def columns(self, table: Summary) -> Columns:
+        """The DataFrame of that name as plain lists, for those who can do without loading pandas."""
+        return plain(self._table(table))
+
+    def _table(self, name: Summary) -> Table:
+        if name == "operations":
+            return tables.operation_table(self.plan, self._precedence, self._readings, self.bill)
+        build = tables.period_table if name == "periods" else tables.machine_table
+        return build(self.problem, self._readings, self.bill)
+
     @cached_property
     def periods(self) -> "DataFrame":
         """start, end, band (if the tariff names them), price, energy_kwh, cost, carbon_kg."""
-        return tables.period_table(self.problem, self._readings, self.bill)
+        return frame(self._table("periods"))
 
     @cached_property
     def machines(self) -> "DataFrame":
         """machine, busy, idle, energy_kwh, cost, and the idle part: idle_kwh, idle_cost; carbon_kg."""
-        return tables.machine_table(self.problem, self._readings, self.bill)
+        return frame(self._table("machines"))
 
     @cached_property
     def jobs(self) -> "DataFrame":
         """job, start, end, due, energy_kwh, cost, carbon_kg, in the scenario's order."""
-        return tables.job_table(self.plan, self._readings, self.bill)
+        return frame(
+            tables.job_table(self.plan, self._readings, self.bill), with_gaps=("start", "end", "due")
+        )
 
     @cached_property
     def operations(self) -> "DataFrame":
         """job, machine, start, end, duration, power_kw, energy_kwh, cost, carbon_kg, slack, free_slack,
         critical, in order of start.
         """
-        return tables.operation_table(self.plan, self._precedence, self._readings, self.bill)
+        return frame(self._table("operations"), with_gaps=("slack", "free_slack"))
 
     @cached_property
     def load(self) -> "DataFrame":

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from operator import attrgetter
 from typing import NamedTuple
 
 from sim.calendar import NEVER, Calendar
@@ -59,7 +60,8 @@ def _by_job(steps: Iterable[Step]) -> list[list[Step]]:
     jobs: dict[int, list[Step]] = {}
     for step in steps:
         jobs.setdefault(step.job, []).append(step)
-    return [sorted(route, key=lambda step: step.machine) for route in jobs.values()]
+    by_machine = attrgetter("machine")
+    return [sorted(route, key=by_machine) for route in jobs.values()]
 
 
 def _places(steps: list[Step]) -> dict[int, int]:

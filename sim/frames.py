@@ -1,7 +1,9 @@
-"""The one place that loads pandas, which waits until a table is asked for."""
+"""Tables as plain columns and as DataFrames. pandas is slow to load, so it waits until one is asked for."""
 
 from collections.abc import Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
+
+from numpy.typing import NDArray
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -9,6 +11,19 @@ if TYPE_CHECKING:
 # Columns with these names hold milliseconds, in every table of this package.
 TIME_COLUMNS = ("time", "start", "end", "due", "makespan")
 DURATION_COLUMNS = ("duration", "slack", "free_slack", "busy", "idle", "mean_delay")
+
+# A column that is None is left out.
+Table = Mapping[str, list[Any] | NDArray[Any] | None]
+# A table as lists of plain values, with None for a gap.
+Columns = dict[str, list[Any]]
+
+
+def plain(columns: Table) -> Columns:
+    return {
+        name: values if isinstance(values, list) else values.tolist()
+        for name, values in columns.items()
+        if values is not None
+    }
 
 
 def frame(columns: Mapping[str, object], *, with_gaps: tuple[str, ...] = ()) -> "DataFrame":

@@ -88,7 +88,8 @@ class Meter:
         self._read(now)
 
     def _read(self, now: int) -> None:
-        self._readings += (now, self._condition, *self._running, *self._kw)
+        running, kw = self._running, self._kw
+        self._readings += (now, self._condition, running[0], running[1], kw[0], kw[1])
 
     def readings(self) -> Readings:
         """All that was metered, up to the end of the horizon or of the work, whichever is later."""

@@ -61,15 +61,20 @@ class Precedence:
         """Each step's slack against the horizon, due times and calendars; negative where it is too late."""
         problem, steps = self._plan.problem, self._plan.steps
         calendars = [Calendar(machine.closed) for machine in problem.machines]
+        deadlines = [
+            problem.horizon if job.due is None else min(job.due, problem.horizon) for job in problem.jobs
+        ]
         slack: dict[int, Slack] = {}
-        for number in reversed([node for node in self.graph if node != SOURCE]):
-            step = steps[number]
-            due, calendar = problem.jobs[step.job].due, calendars[step.machine]
-            deadline = problem.horizon if due is None else min(due, problem.horizon)
-            latest_end, free_until = deadline, min(deadline, calendar.next_closing(step.start))
-            for successor in self.graph.successors(number):
-                latest_end = min(latest_end, steps[successor].start + slack[successor].total)
-                free_until = min(free_until, steps[successor].start)
-            total = calendar.latest_start(latest_end, step.length) - step.start
-            slack[number] = Slack(total, max(0, min(total, free_until - step.end)))
+        for number, successors in reversed(list(self.graph.adjacency())):
+            if number == SOURCE:
+                continue
+            _, job, machine, start, end, _, _ = steps[number]
+            deadline, calendar = deadlines[job], calendars[machine]
+            latest_end, free_until = deadline, min(deadline, calendar.next_closing(start))
+            for successor in successors:
+                next_start = steps[successor].start
+                latest_end = min(latest_end, next_start + slack[successor].total)
+                free_until = min(free_until, next_start)
+            total = calendar.latest_start(latest_end, end - start) - start
+            slack[number] = Slack(total, max(0, min(total, free_until - end)))
         return slack

@@ -1,64 +1,55 @@
-"""A replay's energy and cost as DataFrames. Carbon has a column only where the scenario has an intensity."""
-
-from typing import TYPE_CHECKING
+"""A replay's energy and cost as tables. Carbon has a column only where the scenario has an intensity."""
 
 import numpy as np
 
 from scheduler.model import HOUR, Problem
 from sim.arrays import Floats
 from sim.bill import Bill
-from sim.frames import frame
+from sim.frames import Table
 from sim.meter import Readings
 from sim.periods import by_period
 from sim.precedence import Precedence
 from sim.steps import Plan
 
-if TYPE_CHECKING:
-    from pandas import DataFrame
 
-
-def period_table(problem: Problem, readings: Readings, bill: Bill) -> "DataFrame":
+def period_table(problem: Problem, readings: Readings, bill: Bill) -> Table:
     periods, tariff = by_period(readings, bill), problem.tariff
-    return frame(
-        {
-            "start": periods.start,
-            "end": periods.end,
-            "band": [tariff.bands[period] for period in periods.period] if tariff.bands else None,
-            "price": tariff.prices.values[periods.period],
-            "energy_kwh": periods.energy_kwh,
-            "cost": periods.cost,
-            "carbon_kg": periods.carbon_kg if problem.carbon else None,
-        }
-    )
+    return {
+        "start": periods.start,
+        "end": periods.end,
+        "band": [tariff.bands[period] for period in periods.period] if tariff.bands else None,
+        "price": tariff.prices.values[periods.period],
+        "energy_kwh": periods.energy_kwh,
+        "cost": periods.cost,
+        "carbon_kg": periods.carbon_kg if problem.carbon else None,
+    }
 
 
-def machine_table(problem: Problem, readings: Readings, bill: Bill) -> "DataFrame":
+def machine_table(problem: Problem, readings: Readings, bill: Bill) -> Table:
     def totals(kw: Floats, per_kwh: Floats | float = 1.0) -> list[float]:
         return [readings.total(kw[:, machine] * per_kwh) for machine in (0, 1)]
 
     is_idle = readings.in_horizon[:, None] & readings.is_open & ~readings.is_busy
     load = readings.processing_kw + readings.idle_kw
-    return frame(
-        {
-            "machine": [machine.name for machine in problem.machines],
-            "busy": readings.lengths @ readings.is_busy,
-            "idle": readings.lengths @ is_idle,
-            "energy_kwh": totals(load),
-            "cost": totals(load, bill.price),
-            "idle_kwh": totals(readings.idle_kw),
-            "idle_cost": totals(readings.idle_kw, bill.price),
-            "carbon_kg": totals(load, readings.intensity) if problem.carbon else None,
-        }
-    )
+    return {
+        "machine": [machine.name for machine in problem.machines],
+        "busy": readings.lengths @ readings.is_busy,
+        "idle": readings.lengths @ is_idle,
+        "energy_kwh": totals(load),
+        "cost": totals(load, bill.price),
+        "idle_kwh": totals(readings.idle_kw),
+        "idle_cost": totals(readings.idle_kw, bill.price),
+        "carbon_kg": totals(load, readings.intensity) if problem.carbon else None,
+    }
 
 
-def operation_table(plan: Plan, precedence: Precedence, readings: Readings, bill: Bill) -> "DataFrame":
+def operation_table(plan: Plan, precedence: Precedence, readings: Readings, bill: Bill) -> Table:
     problem, steps = plan.problem, plan.steps
     slack, critical = precedence.slack(), {step.number for step in precedence.critical_path}
     start = np.array([step.start for step in steps], dtype=np.int64)
     end = np.array([step.end for step in steps], dtype=np.int64)
     power = np.array([step.power for step in steps])
-    columns = {
+    return {
         "job": np.array([problem.jobs[step.job].id for step in steps], dtype=object),
         "machine": np.array([problem.machines[step.machine].name for step in steps], dtype=object),
         "start": start,
@@ -72,10 +63,9 @@ def operation_table(plan: Plan, precedence: Precedence, readings: Readings, bill
         "free_slack": [None if step.repeat else slack[step.number].free for step in steps],
         "critical": np.array([step.number in critical for step in steps], dtype=bool),
     }
-    return frame(columns, with_gaps=("slack", "free_slack"))
 
 
-def job_table(plan: Plan, readings: Readings, bill: Bill) -> "DataFrame":
+def job_table(plan: Plan, readings: Readings, bill: Bill) -> Table:
     jobs, steps = plan.problem.jobs, plan.steps
     job_of_step = np.array([step.job for step in steps], dtype=np.int64)
 
@@ -85,7 +75,7 @@ def job_table(plan: Plan, readings: Readings, bill: Bill) -> "DataFrame":
 
     starts = {step.job: step.start for step in reversed(steps)}
     ends = {step.job: step.end for step in sorted(steps, key=lambda step: step.end)}
-    columns = {
+    return {
         "job": [job.id for job in jobs],
         "start": [starts.get(number) for number in range(len(jobs))],
         "end": [ends.get(number) for number in range(len(jobs))],
@@ -94,4 +84,3 @@ def job_table(plan: Plan, readings: Readings, bill: Bill) -> "DataFrame":
         "cost": totals(bill.price),
         "carbon_kg": totals(readings.intensity) if plan.problem.carbon else None,
     }
-    return frame(columns, with_gaps=("start", "end", "due"))

@@ -29,6 +29,8 @@ def _outside_horizon(plan: Plan, say: Wording, steps: list[Step]) -> Iterator[Vi
 
 def _while_closed(plan: Plan, say: Wording, steps: list[Step]) -> Iterator[Violation]:
     horizon = plan.problem.horizon
+    if not any(machine.closed for machine in plan.problem.machines):
+        return
     calendars = [Calendar(machine.closed) for machine in plan.problem.machines]
     for step in steps:
         # Time outside the horizon is reported as that alone.
@@ -38,6 +40,8 @@ def _while_closed(plan: Plan, say: Wording, steps: list[Step]) -> Iterator[Viola
 
 
 def _before_release(plan: Plan, say: Wording, steps: list[Step]) -> Iterator[Violation]:
+    if all(job.release is None for job in plan.problem.jobs):
+        return
     first_steps = {step.job: step for step in reversed(steps)}
     for job, step in first_steps.items():
         release = plan.problem.jobs[job].release
@@ -47,6 +51,8 @@ def _before_release(plan: Plan, say: Wording, steps: list[Step]) -> Iterator[Vio
 
 
 def _after_due(plan: Plan, say: Wording, steps: list[Step]) -> Iterator[Violation]:
+    if all(job.due is None for job in plan.problem.jobs):
+        return
     last_steps = {step.job: step for step in sorted(steps, key=lambda step: step.end)}
     for job, step in last_steps.items():
         due = plan.problem.jobs[job].due

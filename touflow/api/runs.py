@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from functools import partial
+from math import inf
 
 import sim
 from scenarios.executor import Executor
@@ -15,7 +16,7 @@ DEFAULT_RUNS = 1000
 # About a quarter of a second of work: short enough to show progress, long enough to be worth sending.
 _OPERATIONS_PER_BATCH = 5000
 # Starting a worker takes about this long, so shorter work is done before one would be ready.
-_HEAD_START_SECONDS = 1.0
+_HEAD_START_SECONDS = 0.5
 
 
 def _batches(runs: int, operations: int) -> list[range]:
@@ -43,7 +44,9 @@ def risks_of(
     )
     batches: list[list[sim.Batch]] = [[] for _ in audits]
     done = 0
-    with closing(executor.run(tasks, head_start=_HEAD_START_SECONDS)) as outcomes:
+    # This process is as good as one worker, and is running already.
+    head_start = inf if executor.workers == 1 else _HEAD_START_SECONDS
+    with closing(executor.run(tasks, head_start=head_start)) as outcomes:
         for outcome in outcomes:
             # A distribution with some of its runs left out would mislead.
             if outcome.value is None:

@@ -3,12 +3,12 @@
 Commands import the API only when they run, so that `--help` loads nothing heavy.
 """
 
-import gc
 import io
 import sys
 from typing import TextIO
 
-from touflow.cli.app import app
+from touflow.cli import stopwatch  # noqa: F401 (it starts when it is imported)
+from touflow.cli.interpreter import tune_interpreter
 
 BAD_INPUT = 2
 OWN_FAULT = 3
@@ -17,8 +17,9 @@ INTERRUPTED = 130
 
 def main(arguments: list[str] | None = None) -> None:
     """Runs a command and exits with its status."""
-    # A large plan is millions of long-lived objects, which the collector would scan again and again.
-    gc.set_threshold(100_000, 50, 100)
+    tune_interpreter()
+    from touflow.cli.app import app
+
     sys.stdout, sys.stderr = _tolerant(sys.stdout), _tolerant(sys.stderr)
     try:
         app(arguments, prog_name="touflow")

@@ -64,7 +64,7 @@ def fail(message: str) -> None:
 
 def _json_pieces(document: Mapping[str, object]) -> Iterator[str]:
     """Long lists go in slices, as the whole text of a large audit would take hundreds of megabytes."""
-    encode = json.JSONEncoder(allow_nan=False).encode
+    encode = json.JSONEncoder(allow_nan=False, check_circular=False).encode
     yield "{"
     for place, (key, value) in enumerate(document.items()):
         yield f"{', ' if place else ''}{encode(key)}: "

@@ -28,7 +28,8 @@ def differences_by_period(comparison: Comparison) -> tuple[str, list[Row]]:
     """A heading and rows in order of time, with a long series added up by day or the like."""
     costs, first = _costs(comparison.by_period, comparison.names)
     is_energy = first["part"] == "energy"
-    heading, labels = group_labels(first[is_energy], comparison.audits[0].problem.clock)
+    periods = {name: first[name][is_energy].tolist() for name in ("start", "end", "price")}
+    heading, labels = group_labels(periods, comparison.audits[0].problem.clock)
     totals = costs.groupby(np.array([*labels, *"(" + first["part"][~is_energy] + ")"]), sort=False).sum()
     return heading, _rows(totals.index.tolist(), totals)
 

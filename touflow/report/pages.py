@@ -44,7 +44,7 @@ def plan_page(
         close_up=charts.close_up(audit),
         can_hover=can_hover([audit]),
         period_chart=charts.for_any_screen(partial(single, partial(plots.plot_costs, audit))),
-        period_totals=period_totals(audit.periods, audit.problem.clock),
+        period_totals=period_totals(audit.columns("periods"), audit.problem.clock),
         histograms=[charts.of(single(plot, PHONE_WIDTH)) for plot in histograms],
     )
 

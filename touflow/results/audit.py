@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import asdict, dataclass, fields
-from functools import cached_property
+from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 import sim
@@ -45,19 +45,19 @@ def json_measures(audit: sim.Audit | None) -> Json:
 
 
 def json_violations(audit: sim.Audit) -> list[Json]:
-    clock = audit.problem.clock
+    stamp, number = cache(audit.problem.clock.stamp), cache(audit.problem.clock.number)
     return [
         {
-            "kind": violation.kind,
-            "message": violation.message,
-            "job": violation.job,
-            "machine": violation.machine,
-            "start": json_value("start", violation.start, clock),
-            "end": json_value("end", violation.end, clock),
-            "size": clock.number(violation.size),
-            "other_job": violation.other_job,
+            "kind": kind,
+            "message": message,
+            "job": job,
+            "machine": machine,
+            "start": None if start is None else stamp(start),
+            "end": None if end is None else stamp(end),
+            "size": number(size),
+            "other_job": other_job,
         }
-        for violation in audit.violations
+        for kind, message, job, machine, start, end, size, other_job in audit.violations
     ]
 
 
@@ -195,9 +195,9 @@ class Audit:
             "potential": asdict(self.potential) if self.potential else None,
             **json_context(audit.problem, self.warnings),
             "peaks": [_json_peak(peak, clock) for peak in audit.peaks],
-            "periods": json_rows(audit.periods, clock),
-            "machines": json_rows(audit.machines, clock),
-            "operations": json_rows(audit.operations, clock),
+            "periods": json_rows(audit.columns("periods"), clock),
+            "machines": json_rows(audit.columns("machines"), clock),
+            "operations": json_rows(audit.columns("operations"), clock),
             "critical_path": json_plan(audit.critical_path, clock),
         }
 

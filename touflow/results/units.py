@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from datetime import datetime
+from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 from scheduler.model import TIME_UNITS, Clock, Operation, Problem
-from sim import DURATION_COLUMNS, TIME_COLUMNS
+from sim import DURATION_COLUMNS, TIME_COLUMNS, Columns
 
 if TYPE_CHECKING:
     from collections.abc import Iterable
@@ -50,15 +51,15 @@ def json_value(name: str, value: Any, clock: Clock) -> Any:
     return clock.number(value) if name in _LENGTHS else value
 
 
-def _plain_columns(table: DataFrame) -> dict[str, list[Any]]:
+def _plain_columns(table: DataFrame) -> Columns:
     return {
         str(name): column.astype(object).where(column.notna(), None).tolist()
         for name, column in table.items()
     }
 
 
-def _rows(columns: dict[str, list[Any]]) -> list[Json]:
-    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+def _rows(columns: Columns) -> list[Json]:
+    return list(map(dict, map(zip, repeat(tuple(columns)), zip(*columns.values(), strict=True))))
 
 
 def plain_rows(table: DataFrame) -> list[Json]:
@@ -66,11 +67,12 @@ def plain_rows(table: DataFrame) -> list[Json]:
     return _rows(_plain_columns(table))
 
 
-def json_rows(table: DataFrame, clock: Clock) -> list[Json]:
+def json_rows(table: DataFrame | Columns, clock: Clock) -> list[Json]:
     """A table in milliseconds as JSON holds it."""
-    columns = _plain_columns(table)
+    columns = dict(table) if isinstance(table, dict) else _plain_columns(table)
     for name in (_LENGTHS | _MOMENTS).intersection(columns):
-        converted = {value: json_value(name, value, clock) for value in set(columns[name])}
+        convert = clock.stamp if name in _MOMENTS else clock.number
+        converted = {value: None if value is None else convert(value) for value in set(columns[name])}
         columns[name] = [converted[value] for value in columns[name]]
     return _rows(columns)
 

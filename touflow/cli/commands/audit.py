@@ -1,11 +1,11 @@
 """touflow audit"""
 
-from contextlib import nullcontext
 from typing import Annotated
 
 import touflow
 from touflow.cli import flags
 from touflow.cli.flags import flag, given
+from touflow.cli.interpreter import without_collector
 
 
 def audit(
@@ -37,7 +37,7 @@ def audit(
     problem = touflow.read(scenario)
     outputs = Outputs([*problem.files, plan], report=report, plot=plot)
     source = given(file=plan, sheet=sheet, date_order=date_order, decimal=decimal, encoding=encoding)
-    with searching() if potential else nullcontext() as on_progress:
+    with searching() if potential else without_collector() as on_progress:
         result = touflow.audit(
             problem,
             source,

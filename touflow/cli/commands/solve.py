@@ -11,6 +11,7 @@ from typer import Argument
 import touflow
 from touflow.cli import flags
 from touflow.cli.flags import OUTPUT, READING, SEARCH, flag, given
+from touflow.cli.stopwatch import time_left
 
 if TYPE_CHECKING:
     from touflow.cli.outputs import Outputs
@@ -102,7 +103,7 @@ def solve(
         solution = touflow.solve(
             problem,
             method=method,
-            time_limit=time_limit,
+            time_limit=time_left(time_limit),
             seed=seed,
             gap=gap,
             iterations=iterations,

@@ -6,6 +6,7 @@ from typing import Annotated
 import touflow
 from touflow.cli import flags
 from touflow.cli.flags import OUTPUT, SEARCH, flag
+from touflow.cli.stopwatch import time_left
 
 
 def tradeoff(
@@ -36,7 +37,12 @@ def tradeoff(
     warn(problem.warnings)
     with searching() as on_progress:
         result = touflow.tradeoff(
-            problem, against, points=points, time_limit=time_limit, seed=seed, on_progress=on_progress
+            problem,
+            against,
+            points=points,
+            time_limit=time_left(time_limit),
+            seed=seed,
+            on_progress=on_progress,
         )
     if result.points:
         outputs.write(plans=result.write_plans, plot=result.write_plot)

@@ -33,18 +33,16 @@ def show_no_plan(status: Status, message: str) -> None:
 
 
 def show_periods(audit: sim.Audit) -> None:
-    currency = audit.problem.tariff.currency
-    heading, totals = period_totals(audit.periods, audit.problem.clock)
-    is_exact = set(totals["price"].round(9)) <= set(audit.periods["price"].round(9))
+    currency, periods = audit.problem.tariff.currency, audit.columns("periods")
+    heading, totals = period_totals(periods, audit.problem.clock)
+    prices = [total.price for total in totals]
+    is_exact = {round(price, 9) for price in prices} <= {round(price, 9) for price in periods["price"]}
     print_table(
         [heading, "Price" if is_exact else "Mean price", "kWh", with_unit("Cost", currency)],
-        zip(
-            totals["label"],
-            wording.prices(totals["price"]),
-            [number(kwh, 1) for kwh in totals["energy_kwh"]],
-            map(number, totals["cost"]),
-            strict=True,
-        ),
+        [
+            (total.label, price, number(total.energy_kwh, 1), number(total.cost))
+            for total, price in zip(totals, wording.prices(prices), strict=True)
+        ],
     )
 
 
