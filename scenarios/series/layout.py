@@ -3,13 +3,15 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import UTC, date, datetime
 from enum import Enum, auto
 
+from scenarios.series.quantities import CARBON, LOAD, PRICE
 from scenarios.series.ranges import has_unspaced_ends, split_range
 from scenarios.tables.grid import Cell, cell_text
 from scenarios.tables.table import Column, Table
 from scenarios.values.dates import DATE
+from scenarios.values.numbers import is_number
 from scenarios.values.stamps import is_stamp, stamp_from_number, time_of_day
 from scenarios.values.words import END_WORDS, START_WORDS, vocabulary, words
 from scenarios.values.zones import parse_offset, stated_zone
@@ -22,6 +24,7 @@ _HOUR_WORDS = vocabulary(
 _TIME_WORDS = vocabulary("time uhrzeit zeit tijd klo")
 _SLOT_WORDS = vocabulary("period periodo periode interval quarter viertelstunde slot sp")
 _BOOKKEEPING = vocabulary("created updated modified published publish publication retrieved exported version")
+_NOT_DELIVERY = vocabulary("auction trade traded issue issued fetched downloaded week month")
 _ZONE_COLUMN = vocabulary("timezone zone tz zeitzone offset")
 # These name a market's zone more often than a clock's.
 _REGIONS = vocabulary("west est z")
@@ -58,6 +61,11 @@ def _is_midnight(cell: Cell) -> bool:
     return stamp is not None and stamp.offset is None and not stamp.wall % DAY
 
 
+def _names_a_value(header: str) -> bool:
+    """Prices and loads can look like dates or hours, under "Day-ahead price" or "Interval usage (kWh)"."""
+    return {"ahead", "price"} <= {*words(header)} or any(q.unit_in(header) for q in (PRICE, LOAD, CARBON))
+
+
 def _kind(column: Column) -> Kind | None:
     sample, header = column.sample(), set(words(column.header))
     unspaced = has_unspaced_ends(sample)
@@ -68,7 +76,7 @@ def _kind(column: Column) -> Kind | None:
     def begins_with(test: Callable[[Cell], object]) -> bool:
         return mostly(lambda cell: (halves := split_range(cell, unspaced=unspaced)) and test(halves[0]))
 
-    if header & _BOOKKEEPING:
+    if header & _BOOKKEEPING or (_names_a_value(column.header) and mostly(is_number)):
         return None
     if begins_with(is_stamp):
         return Kind.INTERVAL
@@ -115,11 +123,18 @@ class Layout:
 
 
 def _preferred(columns: list[Column]) -> Column:
-    """Starts before ends, and UTC, which has no clock changes, before other zones."""
+    """Delivery before trading, starts before ends, fine before coarse, and UTC before zones that change."""
+    variety = {column: len({*map(str, column.sample())}) for column in columns}
 
-    def rank(column: Column) -> tuple[bool, bool, bool]:
-        in_utc = not {"utc", "gmt"}.isdisjoint(words(column.header))
-        return side_of(column.header) == "end", not in_utc, stated_zone(column.header) is None
+    def rank(column: Column) -> tuple[bool, ...]:
+        stated = stated_zone(column.header)
+        return (
+            not _NOT_DELIVERY.isdisjoint(words(column.header)),
+            side_of(column.header) == "end",
+            3 * variety[column] <= max(variety.values()),
+            stated is None or stated.zone is not UTC,
+            stated is None,
+        )
 
     return min(columns, key=rank)
 

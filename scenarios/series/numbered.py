@@ -73,7 +73,9 @@ def numbered_hours(
     ]
     hours = [counts[row - repeat] - (labels == "end") for row, repeat in enumerate(repeats)]
     slots, length = [0] * len(hours), HOUR
-    if slot_column and max(numbers := slot_column.read(_count)) in (2, 4, 12):
+    # Where each hour has one row, a column such as "Period" names a tariff's bands and no parts of the hour.
+    is_divided = 3 * len(set(zip(days, hours, strict=True))) <= 2 * len(hours)
+    if slot_column and is_divided and max(numbers := slot_column.read(_count)) in (2, 4, 12):
         slots, length = [number - 1 for number in numbers], HOUR // max(numbers)
     counted = _counted_days(days, hours, zone)
     stamps = []

@@ -36,7 +36,7 @@ def _joined(table: Table, parts: tuple[frozenset[str], ...], join: Callable[...,
     columns = [column for names in parts if (column := _part(table, names))]
     if len(columns) < len(parts):
         return table
-    joined = map(join, *(map(cell_text, column.cells) for column in columns))
+    joined = map(join, *([cell_text(cell).removesuffix(".0") for cell in c.cells] for c in columns))
     used = {column.index for column in columns}
     others = [column for column in table.columns() if column.index not in used]
     return replace(

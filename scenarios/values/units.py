@@ -51,6 +51,7 @@ _CURRENCIES = {
 }
 _HUNDREDTHS = {
     **dict.fromkeys(["c", "¢", "ct", "cts", "cent", "cents", "centimes", "snt", "ore", "oere"], ""),
+    **dict.fromkeys(["centime", "centimos", "centavos", "centesimi", "centen"], ""),
     **dict.fromkeys(["eurocent", "eurocents", "eurct", "eurc", "ceur"], "EUR"),
     "usc": "USD",
     "p": "GBP",
@@ -63,6 +64,7 @@ _HUNDREDTHS = {
 _TOKEN = re.compile(r"(?:\b(?:us|au?|nz|c|r))?\$|[€£¢¥₹]|[a-z]+")
 _ENERGY = re.compile(r"(?<![a-z])(?:per|pro|par|je)?([km]) ?w[ .·*-]?h(?:r|e|our)?s?(?![a-z])")
 _ENERGY_PER_HOUR = re.compile(r"(?<=w)h ?/ ?h(?![a-z])")
+_SCALED_MONEY = re.compile(r"\b(?:0[.,]0*1|100+) ?[a-z€£$]+ ?/ ?$")
 _PER = ("per", "pro", "par", "por", "je")
 _CARBON_MASS = re.compile(
     r"(?<![a-z])(kg|g|tonnes?|t|lbs?)[ _-]*(?:co2[ _-]*(?:eq|e|aq)?)?[ _/.]*(?:per)?[ _]*$"
@@ -116,7 +118,7 @@ def _money(tokens: list[str]) -> tuple[str, str, float] | None:
 
 def _last_money(text: str) -> tuple[str, str, float] | None:
     """In "Price (EUR) incl. VAT" the money is not the last word. A lone c or p counts only there."""
-    tokens = [token for token in _TOKEN.findall(text) if token not in _PER]
+    tokens = [token for token in _TOKEN.findall(text) if token not in (*_PER, "of", "de", "d", "di")]
     stops = [
         stop for stop in range(len(tokens), 0, -1) if stop == len(tokens) or tokens[stop - 1] not in "cp"
     ]
@@ -128,7 +130,7 @@ def price_unit(text: str) -> Unit | None:
     if not (parts := _around_energy(text)):
         return None
     before, energy, after = parts
-    if before.rstrip()[-1:].isdigit():  # per 100 kWh
+    if before.rstrip()[-1:].isdigit() or _SCALED_MONEY.search(before):  # per 100 kWh, or 0.01 EUR
         return None
     money = _last_money(before)
     if money is None and before.rstrip(" _").endswith(("/", *_PER)):

@@ -58,8 +58,23 @@ _HEADER_ZONES = {
     "mst": "UTC-7",
     "pst": "UTC-8",
     "aest": "UTC+10",
+    "awst": "UTC+8",
+    "jst": "Asia/Tokyo",
+    "kst": "Asia/Seoul",
+    "nzdt": "Pacific/Auckland",
     **dict.fromkeys(["utc", "gmt"], "UTC"),
 }
+_SPELLED_OUT = {
+    "central european": "cet",
+    "uk time": "bst",
+    "nem time": "aest",
+    "eastern time": "ept",
+    "central time": "cpt",
+    "mountain time": "mpt",
+    "pacific time": "ppt",
+}
+_AROUND_UTC = "(?:date|time|stamp|interval|hour|start|end)*"
+_RUN_TOGETHER = re.compile(rf"{_AROUND_UTC}(?:utc|gmt){_AROUND_UTC}")
 ZONE_WORDS = frozenset(_HEADER_ZONES)
 _USED_EITHER_WAY = {"cet", "mez", "eet", "wet", "est", "cst", "mst", "pst", "aest"}
 
@@ -111,6 +126,17 @@ def parse_zone(name: str) -> tzinfo:
     raise InputError(f"unknown timezone {quoted(name)}; {remedy}")
 
 
+def _zone_words(header: str) -> set[str]:
+    """The words of a header, with the short name of any zone that it spells out or runs into a word."""
+    parts = words(header)
+    text = f" {' '.join(parts)} "
+    found = {"utc" if _RUN_TOGETHER.fullmatch(word) else word for word in parts}
+    if "australian" not in parts:
+        found |= {name for phrase, name in _SPELLED_OUT.items() if f" {phrase} " in text}
+    # "Est. start" and "Wet mill" name no zones.
+    return found - {name for name, rest in (("est", header[1:]), ("wet", header)) if name.upper() not in rest}
+
+
 def stated_zone(header: str) -> StatedZone | None:
     """The zone in a header such as "MTU (CET/CEST)" or "datetime_beginning_utc"."""
     if match := _OFFSET_IN_HEADER.search(header) or _NAME_IN_HEADER.search(header):
@@ -118,9 +144,7 @@ def stated_zone(header: str) -> StatedZone | None:
             return StatedZone(parse_zone(match[0]))
         except InputError:
             return None
-    present = set(words(header))
-    # "Est. start" and "Wet mill" name no zones.
-    present -= {name for name, text in (("est", header[1:]), ("wet", header)) if name.upper() not in text}
+    present = _zone_words(header)
     found = [name for name in _HEADER_ZONES if name in present]
     if not found:
         return None

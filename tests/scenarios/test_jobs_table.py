@@ -181,3 +181,41 @@ def test_a_dataframe():
     }
     frame = pd.DataFrame({**columns, "power_2": [40, None], "due": pd.NaT}, index=["007", "Größe"])
     assert read_scenario(clocked(jobs=frame)).jobs == JOBS
+
+
+@pytest.mark.parametrize(
+    ("headers", "cells", "release", "due"),
+    [
+        ("Start no earlier than,Complete by", "2025-05-13 06:00,2025-05-13 24:00", 6, 24),
+        ("Start after,Due date,Due time", "13.05.2025 06:00,13.05.2025,18:00", 6, 18),
+        ("r_j,d_j", "360,1080", 6, 18),
+        ("release,due", "20250513,202505131800", 0, 18),
+        ("release,due", "1747108800,1747152000", 6, 18),
+    ],
+)
+def test_limits_in_other_words_and_forms(tmp_path, headers, cells, release, due):
+    problem = read(tmp_path, [f"{HEADER},{headers}", f"A,1,1,1,1,{cells}"])
+    assert (problem.jobs[0].release, problem.jobs[0].due, problem.warnings) == (
+        release * HOUR,
+        due * HOUR,
+        (),
+    )
+
+
+@pytest.mark.parametrize(
+    ("headers", "rows", "warning"),
+    [
+        ("due", ["2025-05-13 18:00", "2025-05-14"], "as that of job 'J1'"),
+        ("due,Material in", ["2025-05-13 18:00,2025-05-13 06:00"], "'Material in' are ignored"),
+        ("duration_3,power_3", ["5,5"], "only two machines"),
+    ],
+)
+def test_what_may_be_meant_otherwise_gets_a_warning(tmp_path, headers, rows, warning):
+    lines = [f"{HEADER},{headers}", *(f"J{number},1,1,1,1,{row}" for number, row in enumerate(rows))]
+    [given] = read(tmp_path, lines).warnings
+    assert warning in given
+
+
+def test_a_bare_number_under_hh_mm_is_refused(tmp_path):
+    with pytest.raises(InputError, match="not in the header's form"):
+        read(tmp_path, ["job,duration_1 (hh:mm),power_1,duration_2,power_2", "A,0.0625,1,1,1"])

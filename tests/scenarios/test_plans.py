@@ -120,3 +120,12 @@ def test_faults(tmp_path, row, message):
 def test_dates_need_a_scenario_in_clock_time(tmp_path):
     with pytest.raises(InputError, match="plain numbers"):
         read_plan(text_file(tmp_path, ["job,machine,start", "A,M1,2025-05-13 08:00"]), read_scenario(plain()))
+
+
+def test_ids_that_became_decimals_are_matched(tmp_path):
+    problem = read_scenario(plain(jobs=[{**JOB, "id": "7"}]))
+    lines = ["job,stage,started_at,ended_at", "7.0,1.0,0,1", "8.0,2.0,1,"]
+    assert read_plan(text_file(tmp_path, lines), problem).operations == (
+        Operation("7", "M1", 0, HOUR),
+        Operation("8.0", "M2", HOUR, HOUR),
+    )

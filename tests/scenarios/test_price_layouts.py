@@ -29,6 +29,8 @@ def utc(moment):
 # A header, and a row from the interval's start, end, number and minutes.
 LAYOUTS = {
     "starts": ("time,price (EUR/MWh)", lambda s, e, k, m: f"{s:%Y-%m-%d %H:%M},{k}"),
+    "parts": ("Year;Month;Day;Hour;Minute;EUR/MWh", lambda s, e, k, m: f"{s:%Y;%b;%d;%H};{s.minute};{k}"),
+    "hhmm": ("Date,Hour,EUR/MWh", lambda s, e, k, m: f"{s:%F,%H%M},{k}"),
     "offsets": ("price [€/MWh],time", lambda s, e, k, m: f"{k},{s.isoformat()}"),
     "unix": ("timestamp,price,unit", lambda s, e, k, m: f"{s.timestamp() * 1000:.0f},{k},Eur/MWh"),
     "utc header": ("Datetime (UTC),EUR/MWh", lambda s, e, k, m: f"{utc(s):%Y-%m-%d %H:%M},{k}"),
