@@ -21,6 +21,8 @@ METHODS = {
     "hrd": ("scheduler.rules", "solve_hrd"),
     "hrd-ascending": ("scheduler.rules", "solve_hrd_ascending"),
 }
+# Importing a method counts as time, but may not eat up a short limit.
+_PREPARATION_SHARE = 0.1
 _WITH_MARGIN = ("scheduler.margin", "solve_with_margin")
 
 
@@ -38,6 +40,8 @@ def solve(problem: Problem, method: str = "auto", options: Options | None = None
         return Result("infeasible", method, runtime=time.perf_counter() - began, message=reason)
     module, function = METHODS[method] if options.margin is None else _WITH_MARGIN
     run: Method = getattr(import_module(module), function)
-    result = run(shop, options)
+    prepared = time.perf_counter() - began
+    counted = min(prepared, _PREPARATION_SHARE * options.time_limit)
+    result = run(shop, replace(options, time_limit=options.time_limit - counted))
     # A method that compiles reports its own runtime, without the compilation.
-    return result if result.runtime else replace(result, runtime=time.perf_counter() - began)
+    return replace(result, runtime=counted + (result.runtime or time.perf_counter() - began - prepared))

@@ -64,7 +64,7 @@ class Staircase:
             for side in sides or [region]:
                 heapq.heappush(self._open, side)
             incumbent.prove_energy(min(self._open[0].bound, incumbent.least_energy))
-            if self._open[0] is region:
+            if not sides and region.bound <= self._open[0].bound:
                 return region
         return None
 

@@ -59,8 +59,8 @@ class Team:
 
     def _improve(self, improver: Improver) -> Steps[None]:
         yield from find_first_plan(self.incumbent, improver.rng)
-        self.incumbent.offer((yield from retime(self.grid, self.incumbent.plan)))
         yield from improver.in_batches(self._levels)
+        self.incumbent.offer((yield from retime(self.grid, self.incumbent.plan)))
         yield from improver.restarts()
 
     def _offer_greedy(self) -> None:

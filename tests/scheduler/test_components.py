@@ -1,0 +1,79 @@
+"""Parts of `auto` that only large problems reach, tried on problems small enough to check."""
+
+import threading
+
+import numpy as np
+import pytest
+
+import scenarios
+from scheduler.search.budget import Budget
+from scheduler.search.capacity_bound import CapacityBound, natural_edges
+from scheduler.search.incumbent import Incumbent
+from scheduler.search.objective import Objective
+from scheduler.search.reworking import Reworking
+from scheduler.search.staircase import Staircase
+from scheduler.search.workers import offer_rules
+from scheduler.sequencing import is_feasible
+from scheduler.shop import Shop
+from tests.oracle import brute_force, random_problem
+from tests.scheduler.builders import job, problem
+
+
+def finish(steps):
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return end.value
+
+
+def rented(instance):
+    """An empty incumbent, and the problem's tuned capacity bound."""
+    incumbent = Incumbent(Objective(Shop.of(instance)), 0)
+    grid = incumbent.objective.grid
+    capacity = CapacityBound(grid, natural_edges(grid), None, None)
+    finish(capacity.improve(100))
+    return incumbent, capacity
+
+
+def staircase_bound(instance):
+    incumbent, capacity = rented(instance)
+    finish(Staircase(incumbent.objective.grid, capacity.edges, capacity.rents).prove(incumbent))
+    return incumbent.bound
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_staircase_bound_is_never_above_the_optimum(seed):
+    instance = random_problem(seed, 4, site=True)
+    assert staircase_bound(instance) <= brute_force(instance) + 1e-9
+
+
+def test_the_staircase_sees_that_the_machines_share_one_order():
+    # Both machines are full, and each would like its own hungry job in the cheap half.
+    jobs = [job(f"A{k}", (1, 1), (9, 1)) for k in range(10)] + [
+        job(f"B{k}", (1, 1), (1, 9)) for k in range(10)
+    ]
+    instance = problem(jobs, 21, [1, 5])
+    assert staircase_bound(instance) > 1.15 * rented(instance)[1].value
+
+
+def test_reworking_improves_a_plan_and_keeps_every_rule():
+    document = scenarios.generate(30, kind="plant")
+    del document["tariff"]["demand_charge"], document["tariff"]["prior_peak"]
+    incumbent, capacity = rented(scenarios.read_scenario(document))
+    offer_rules(incumbent)
+    objective, first = incumbent.objective, incumbent.best.objective
+    reworking = Reworking(incumbent, np.random.default_rng(0))
+    for _ in range(4):
+        finish(reworking.once(capacity.job_values[objective.grid.kinds[1]]))
+        assert is_feasible(objective.shop, objective.grid.starts_of(objective.shop, incumbent.plan))
+    assert incumbent.best.objective < first
+
+
+def test_a_workers_failure_reaches_the_caller():
+    def broken():
+        yield
+        raise ZeroDivisionError
+
+    with pytest.raises(ZeroDivisionError):
+        Budget(3600, None, threading.Event()).run([broken()])
