@@ -31,6 +31,7 @@ class Reworking:
         """One step of a descent. `job_values` are good rewards, before each job's least cost is taken off."""
         if self._plan is None or self._failures >= _PATIENCE:
             self._plan, self._failures = (yield from self._next_start(job_values)), 0
+            self.incumbent.offer(self._plan)
         plan = self._plan
         leeway = int(self.grid.duration.mean() * self.rng.uniform(1, 2)) + 1
         lattice = Lattice(self._around(plan, FREE_JOBS + self._failures // 2, leeway))

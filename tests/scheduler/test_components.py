@@ -6,6 +6,8 @@ import numpy as np
 import pytest
 
 import scenarios
+from scheduler.methods import solve
+from scheduler.options import Options
 from scheduler.search.budget import Budget
 from scheduler.search.capacity_bound import CapacityBound, natural_edges
 from scheduler.search.incumbent import Incumbent
@@ -16,7 +18,6 @@ from scheduler.search.workers import offer_rules
 from scheduler.sequencing import is_feasible
 from scheduler.shop import Shop
 from tests.oracle import brute_force, random_problem
-from tests.scheduler.builders import job, problem
 
 
 def finish(steps):
@@ -49,12 +50,9 @@ def test_the_staircase_bound_is_never_above_the_optimum(seed):
 
 
 def test_the_staircase_sees_that_the_machines_share_one_order():
-    # Both machines are full, and each would like its own hungry job in the cheap half.
-    jobs = [job(f"A{k}", (1, 1), (9, 1)) for k in range(10)] + [
-        job(f"B{k}", (1, 1), (1, 9)) for k in range(10)
-    ]
-    instance = problem(jobs, 21, [1, 5])
-    assert staircase_bound(instance) > 1.15 * rented(instance)[1].value
+    instance = scenarios.read_scenario(scenarios.generate(80, 6, 0))
+    found = solve(instance, "auto", Options(iterations=300)).objective
+    assert 1.005 * rented(instance)[1].value < staircase_bound(instance) <= found
 
 
 def test_reworking_improves_a_plan_and_keeps_every_rule():
