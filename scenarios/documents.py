@@ -28,6 +28,7 @@ _LINE_AND_COLUMN = re.compile(r"line (\d+),? column (\d+)")
 _EXCERPT = 35
 # What the text around a fault looks like, and the remedy. The first that matches is given.
 _USUAL_SLIPS = (
+    (r"\xa0", "type a plain space for the non-breaking one"),
     (r"[“”„\u2018\u2019]", "use straight quotes"),
     (r"\\", "write a path with / in place of \\"),
     (r"^\s*//", "take out the comment"),

@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from scenarios.scenario import FORMAT, read_scenario
+from scenarios.scenario import read_scenario
+from scenarios.schema import FORMAT
 from scheduler.model import DAY, MAX_JOBS, MAX_PERIODS, InputError
 from scheduler.rules import johnson_order, longest_makespan, shortest_makespan
 from scheduler.sequencing import earliest_starts

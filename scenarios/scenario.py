@@ -1,82 +1,28 @@
-"""Scenario files: the schema's top level, and the step from a scenario to a problem."""
+"""The step from a scenario to a problem."""
 
 import os
 from collections.abc import Mapping
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
-from typing import Any
 
 from scenarios.collector import collector_paused
-from scenarios.documents import read_document
-from scenarios.files import FilePath
-from scenarios.horizon import HORIZON_KEYS, WEEK, Horizon, read_horizon
+from scenarios.horizon import WEEK, Horizon, read_horizon
 from scenarios.jobs.inline import inline_jobs
 from scenarios.jobs.table import DEFAULT_MACHINES, JobsTable, read_jobs_table
 from scenarios.machines import MachineEntry, read_machines
-from scenarios.messages import located, quoted
+from scenarios.messages import located
+from scenarios.schema import ScenarioSource, file_section, open_scenario
 from scenarios.section import Section, as_text
 from scenarios.series.quantities import CARBON, LOAD
 from scenarios.series.reader import FILE_KEYS, read_series_file
 from scenarios.series.readings import Readings
 from scenarios.series.supply import SERIES_KEYS, Supply, read_supply
-from scenarios.tables.settings import SPELLING_KEYS, TABLE_KEYS, TableSettings
+from scenarios.tables.settings import TABLE_KEYS, TableSettings
 from scenarios.tariffs.entry import TARIFF_KEYS, read_tariff
 from scenarios.values.numbers import is_number, split_unit
 from scenarios.values.units import parse_power
 from scheduler.model import InputError, Job, Problem, StepSeries
-
-FORMAT = 1
-ScenarioSource = FilePath | Mapping[str, Any]
-_KEYS = ("format", "name", *HORIZON_KEYS, "jobs", "machines", "tariff", "base_load", "carbon", *SPELLING_KEYS)
-_TOP_ONLY = ("jobs", "base_load", "horizon", "time_unit")
-
-
-def _check_format(document: Mapping[str, Any], place: str) -> None:
-    """This comes before the keys are checked, since a newer format may have new ones."""
-    number = document.get("format", FORMAT)
-    if isinstance(number, bool) or not isinstance(number, int | float) or not number >= FORMAT:
-        raise InputError(f"{place}: format is {quoted(number)}; write format = {FORMAT}")
-    if number > FORMAT:
-        raise InputError(
-            f"{place}: format {quoted(number)} is newer than this version's {FORMAT}; upgrade touflow"
-        )
-
-
-def _check_strays(document: Mapping[str, Any], place: str) -> None:
-    """In TOML a key belongs to the head above it, so one added at the foot lands in the last table."""
-    if strays := [key for key in TARIFF_KEYS if key in document and key not in _KEYS]:
-        raise InputError(f"{place}: unknown key {strays[0]!r} at the top level; move it under [tariff]")
-    for name, value in document.items():
-        table = value[-1] if isinstance(value, list) and value else value
-        if isinstance(table, Mapping) and (strays := [key for key in _TOP_ONLY if key in table]):
-            raise InputError(
-                f"{place}, {name}: unknown key {strays[0]!r}; move it to the top level, above any [head]"
-            )
-
-
-def open_scenario(source: ScenarioSource) -> tuple[Section, TableSettings]:
-    """The top level of a scenario, and the settings that it gives all its tables."""
-    if isinstance(source, Mapping):
-        document, place, folder = source, "the scenario", Path()
-    elif isinstance(source, str | os.PathLike):
-        document, place, folder = read_document(source), str(source), Path(source).parent
-    else:
-        raise InputError(f"a {type(source).__name__} is not a scenario; give a file's path or a mapping")
-    _check_format(document, place)
-    _check_strays(document, place)
-    section = Section(document, _KEYS, place)
-    return section, TableSettings(folder).updated(section)
-
-
-def file_section(scenario: Section, key: str, known: tuple[str, ...]) -> Section:
-    """The table under `key`, where a path or a DataFrame alone is short for { file = ... }."""
-    value = scenario.raw(key)
-    if isinstance(value, list):
-        raise scenario.error(f"{key} is a list, not a table of keys; in TOML, head it with [{key}]")
-    return Section(
-        value if isinstance(value, Mapping) else {"file": value}, known, f"{scenario.place}, {key}"
-    )
 
 
 def _jobs(scenario: Section, settings: TableSettings, horizon: Horizon, names: list[str]) -> JobsTable:

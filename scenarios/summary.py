@@ -11,7 +11,7 @@ import numpy as np
 
 from scenarios.documents import read_data
 from scenarios.horizon import read_horizon
-from scenarios.scenario import ScenarioSource, file_section, open_scenario
+from scenarios.schema import ScenarioSource, file_section, open_scenario
 from scenarios.section import Section
 from scenarios.series.quantities import PRICE
 from scenarios.series.reader import FILE_KEYS, SeriesFile, read_series_file

@@ -10,7 +10,8 @@ import pandas as pd
 from scenarios.executor import Executor
 from scenarios.files import FilePath
 from scenarios.horizon import WEEK
-from scenarios.scenario import ScenarioFile, ScenarioSource
+from scenarios.scenario import ScenarioFile
+from scenarios.schema import ScenarioSource
 from scenarios.studies.backtest_verdict import verdict
 from scenarios.studies.estimates import estimate
 from scenarios.studies.running import LOCAL, Entry, OnProgress, run_entries

@@ -13,6 +13,7 @@ from scenarios.executor import Executor
 from scenarios.files import FilePath
 from scenarios.messages import located, quoted
 from scenarios.scenario import ScenarioFile
+from scenarios.schema import check_format
 from scenarios.section import Section, as_list, as_text, one_of
 from scenarios.studies.running import LOCAL, Entry, OnProgress, check_trial_count, failed, run_entries
 from scenarios.studies.trial import Record, Trial
@@ -21,7 +22,6 @@ from scheduler.methods import METHODS
 from scheduler.model import InputError, Problem
 from scheduler.options import Options
 
-FORMAT = 1
 _KEYS = ("format", "scenarios", "methods", "seeds", "time_limit")
 _COLUMNS = [
     *("scenario", "method", "seed", "status", "cost", "energy_cost", "demand_cost", "energy_kwh", "peak_kw"),
@@ -63,10 +63,7 @@ def _entries(study: FilePath | Mapping[str, Any], out: FilePath | None) -> Itera
         document, place, folder = study, "the study", Path()
     else:
         document, place, folder = read_document(study), str(study), Path(study).parent
-    if (number := document.get("format", FORMAT)) != FORMAT:
-        raise InputError(
-            f"{place}: format is {quoted(number)}, and this version reads {FORMAT}; upgrade touflow"
-        )
+    check_format(document, place)
     section = Section(document, _KEYS, place)
     names = section.require("scenarios", lambda value: _scenario_names(value, folder))
     methods = section.get("methods", lambda value: list(map(one_of(*METHODS), _some(value)))) or ["auto"]

@@ -18,6 +18,7 @@ TOML = f'horizon = 24\n[tariff]\n{PERIODS}\n[[jobs]]\nid = "A"\nduration = [1, 2
     [
         ('"A"', "A", "near 'id = A'; put text and times in double quotes"),
         ('"A"', "“A”", "straight quotes"),
+        ("horizon = ", "horizon =\xa0", "plain space"),
         ("[1, 2]", "[1:30, 2]", "line 6.*double quotes"),
         ("price = 1", "price = 0,5", "decimals with a point"),
         (PERIODS, r'file = "C:\Users\prices.csv"', "path with /"),
