@@ -35,6 +35,10 @@ class Annealing:
                 self.demand, reach, self.rng, self._runs
             )
             hot, cold = _EXTRA_HEAT_FOR_CAPS * hot, _EXTRA_HEAT_FOR_CAPS * cold
+            # Energy cost tends to settle the order before the caps have a say. Small problems can afford
+            # runs that start far hotter, in which it does not.
+            if self.rng.random() < 5 / (10 + self.grid.size):
+                hot *= 30
         self._runs += 1
         offered = self.budget.elapsed()
         for _ in self.cool(self.annealer, hot, cold, seconds, caps):

@@ -32,7 +32,7 @@ class Improver:
         """Runs of growing length from the best plan, by turns hot and mild, with reworking between them."""
         size, limit = self.grid.size, self.budget.limit
         is_large = size > _MOST_JOBS_TO_RESHAPE
-        seconds, longest = 2e-4 * size, min(max(1e-4 * size**2, limit / 25), limit / 2)
+        seconds, longest = 2e-4 * size, min(max(1e-4 * size**2, size * limit / 1500), limit / 2)
         for run in count():
             is_last = self.budget.left() < 1.5 * seconds
             keeps_shape = run % 2 or (is_last and run) or (is_large and self._has_shape)
