@@ -9,7 +9,6 @@ from pathlib import Path
 
 from scenarios.limits import MAX_FILE_BYTES, MEGABYTE
 from scenarios.messages import quoted
-from scenarios.section import check_keys as check_keys
 from scheduler.model import InputError
 
 FilePath = str | os.PathLike[str]
