@@ -17,7 +17,7 @@ Trials = dict[str, Trial]
 
 def cell(trial: Trial) -> str:
     if trial.cost is None:
-        return "no plan"
+        return "refuses" if trial.status == "refused" else "no plan"
     gap = relative_gap(trial.cost, trial.lower_bound)
     proof = "no bound" if gap is None else f"gap {gap:.2%}"
     if trial.status == "optimal":

@@ -27,7 +27,7 @@ def main() -> None:
         scenario, plan = write_case(Path(folder), scenarios.generate(6, 3))
         large = Path(folder, "large.json")
         scenarios.write_scenario(scenarios.generate(1000, 24), large)
-        print("| command | seconds | MB |\n| --- | ---: | ---: |")
+        print("| command | seconds |\n| --- | ---: |")
         for name, arguments in (
             ("`solve`, 6 jobs, first run", ("solve", scenario)),
             ("`solve`, 6 jobs, later runs", ("solve", scenario)),
@@ -37,7 +37,7 @@ def main() -> None:
             ("`--help`", ("--help",)),
         ):
             usage = run_touflow(*arguments)
-            print(f"| {name} | {usage.seconds:.1f} | {usage.megabytes:.0f} |", flush=True)
+            print(f"| {name} | {usage.seconds:.1f} |", flush=True)
         print(
             "\nVector minimums in the lattice kernel:",
             [" ".join(found).strip() for found in vector_minimums()],

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import sim
 from scheduler.methods import solve
-from scheduler.model import InputError, Problem, Result
+from scheduler.model import InputError, Problem
 from scheduler.options import Options, Progress
 
 PEERS = {"CP-SAT": "benchmarks.peers.cpsat", "time-indexed": "benchmarks.peers.time_indexed"}
@@ -55,7 +55,7 @@ def _trial(solver: str, problem: Problem, time_limit: float) -> Trial:
             _load(solver)
             result = solve(problem, solver, Options(time_limit=time_limit, on_progress=note))
     except InputError:
-        result = Result("unknown", solver)
+        return Trial("refused", None, None, 0.0, 0.0, [], [])
     megabytes = _peak_megabytes()
     cost = None
     if result.timetable is not None:
