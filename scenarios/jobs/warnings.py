@@ -47,6 +47,10 @@ def _ignored(table: Table, columns: dict[str, Column]) -> Iterator[str]:
     if unfilled := " or ".join(role for role in ("release", "due") if role not in columns):
         for header in (column.header for column in unused if any(map(is_stamp, column.sample()))):
             yield f"the dates in column {quoted(header)} are ignored; if they bind, name it {unfilled}"
+    # The scheduling literature's letters, which a plant may use for a radius or a diameter.
+    for column in unused:
+        if (role := {"r": "release", "d": "due"}.get(column.header.lower())) and role not in columns:
+            yield f"the column {quoted(column.header)} is ignored; if it holds {role} times, name it {role}"
     for name in machines_named([column.header for column in unused]):
         yield f"the duration and power columns of {quoted(name)} are ignored; only two machines are planned"
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from scenarios.tables.headings import named_columns
 from scenarios.tables.names import JOB, Synonyms, best_ranked, only_column
 from scenarios.tables.table import Column, Table
 from scenarios.values.durations import DURATION_UNITS
@@ -10,6 +9,7 @@ from scenarios.values.words import END_WORDS, START_WORDS, squeezed, vocabulary,
 from scenarios.values.zones import ZONE_WORDS
 
 HEADERS = ("job", "machine", "start", "end")
+NEEDED = HEADERS[:3]
 _MACHINE_WORDS = (
     "machine maschine maquina macchina maszyna maskin stroj kone станок resource ressource recurso risorsa "
     "workcenter workcentre workstation arbeitsplatz anlage station poste equipment asset line stage m"
@@ -47,7 +47,7 @@ def _shared_words(headers: Sequence[str]) -> frozenset[str]:
     return frozenset(word for others in starts & ends for word in others or ())
 
 
-def _find_roles(headers: Sequence[str]) -> dict[str, list[int]]:
+def find_roles(headers: Sequence[str]) -> dict[str, list[int]]:
     roles = {
         "job": best_ranked([JOB.rank(header) for header in headers]),
         "machine": best_ranked([_MACHINE.rank(header) for header in headers]),
@@ -62,10 +62,15 @@ def _find_roles(headers: Sequence[str]) -> dict[str, list[int]]:
 
 
 def plan_columns(table: Table) -> dict[str, Column]:
-    roles = _find_roles(table.headers)
-    if missing := [role for role in HEADERS[:3] if role not in roles]:
+    roles = find_roles(table.headers)
+    if missing := [role for role in NEEDED if role not in roles]:
         raise table.lacks(", ".join(missing), f"give each operation a row of {', '.join(HEADERS)}")
     return {role: only_column(table, roles[role], role) for role in roles}
 
 
-find_heading = named_columns(lambda headers: len(_find_roles(headers).keys() & HEADERS[:3]), 3)
+def machine_numbers(names: Sequence[str]) -> dict[str, str]:
+    """Each machine's name by its number, spelt as "1", "m1" or "machine1"."""
+    prefixes = ("", "m", "machine", "maschine")
+    numbered = {f"{prefix}{number}": name for number, name in enumerate(names, 1) for prefix in prefixes}
+    # Of machines called M2 and M7, "M1" is neither.
+    return numbered if all(numbered.get(squeezed(name), name) == name for name in names) else {}

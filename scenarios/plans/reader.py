@@ -6,10 +6,11 @@ from functools import cache
 
 from scenarios.collector import collector_paused
 from scenarios.messages import located
-from scenarios.plans.headers import HEADERS, find_heading, plan_columns
+from scenarios.plans.by_job import by_operation, is_by_job
+from scenarios.plans.headers import NEEDED, find_roles, machine_numbers, plan_columns
 from scenarios.section import Section
 from scenarios.tables.grid import Cell, filled
-from scenarios.tables.headings import is_summary_label
+from scenarios.tables.headings import is_summary_label, named_columns
 from scenarios.tables.names import parse_name
 from scenarios.tables.reader import read_table
 from scenarios.tables.settings import TABLE_KEYS, TableData, TableSettings
@@ -25,7 +26,7 @@ def _without_totals(table: Table) -> Table:
     no_machine = {cell for cell in set(columns["machine"].cells) if is_blank(cell) or is_summary_label(cell)}
     if not no_machine:
         return table
-    cells = zip(table.rows, *(columns[role].cells for role in HEADERS[:3]), strict=True)
+    cells = zip(table.rows, *(columns[role].cells for role in NEEDED), strict=True)
     return table.keeping(
         machine not in no_machine
         or not (any(map(is_summary_label, filled(row))) or (job == "" and is_blank(start)))
@@ -62,13 +63,14 @@ def _name_reader(
     return read
 
 
-def _machine_reader(problem: Problem) -> Callable[[Cell], str]:
-    names = [machine.name for machine in problem.machines]
-    prefixes = ("", "m", "machine", "maschine")
-    numbered = {f"{prefix}{number}": name for number, name in enumerate(names, 1) for prefix in prefixes}
-    # Of machines called M2 and M7, "M1" is neither.
-    numbers_agree = all(numbered.get(squeezed(name), name) == name for name in names)
-    return _name_reader(names, numbered if numbers_agree else {}, squeezed)
+def _read_operations(source: TableData, settings: TableSettings, machines: Sequence[str]) -> Table:
+    def count_known(headers: list[str]) -> int:
+        return len(NEEDED if is_by_job(headers, machines) else find_roles(headers).keys() & NEEDED)
+
+    table = read_table(
+        settings.locate(source), settings, named_columns(count_known, len(NEEDED)), "operations"
+    )
+    return _without_totals(by_operation(table, machines) if is_by_job(table.headers, machines) else table)
 
 
 def _times(
@@ -98,12 +100,13 @@ def read_plan(
     """Anybody's plan as written, whatever rules it breaks. Without an end, the job's duration gives it."""
     given = {"sheet": sheet, "date_order": date_order, "decimal": decimal, "encoding": encoding}
     settings = TableSettings(as_flags=True).updated(Section(given, TABLE_KEYS, "the plan's settings"))
-    table = _without_totals(read_table(settings.locate(source), settings, find_heading, "operations"))
+    names = [machine.name for machine in problem.machines]
+    table = _read_operations(source, settings, names)
     columns = plan_columns(table)
     jobs = columns["job"].read(_name_reader([job.id for job in problem.jobs], {}, _same_looking))
-    machines = columns["machine"].read(_machine_reader(problem))
+    machines = columns["machine"].read(_name_reader(names, machine_numbers(names), squeezed))
     durations = {job.id: job.duration for job in problem.jobs}
-    positions = {machine.name: position for position, machine in enumerate(problem.machines)}
+    positions = {name: position for position, name in enumerate(names)}
     operations = []
     for row, (job, machine, start, end) in enumerate(
         zip(jobs, machines, *_times(table, columns, problem), strict=True)

@@ -63,9 +63,9 @@ def _ask_for_zone(table: Table, why: str, examples: list[str]) -> InputError:
 
 
 def clock_timeline(
-    section: Section, layout: Layout, source: Source, has_value: list[bool], plant: tzinfo | None
+    section: Section, layout: Layout, source: Source, has_value: list[bool], fallback: tzinfo | None
 ) -> tuple[Timeline, tzinfo]:
-    """The timeline, and the zone that its times were written in. The plant's is the last resort."""
+    """The timeline, and the zone that its times were written in. `fallback` is the last resort."""
     table = layout.main.table
     given, stated = (
         section.get("timezone", lambda name: parse_zone(as_text(name))),
@@ -73,7 +73,7 @@ def clock_timeline(
     )
     if given and stated and not stated.allows(given):
         raise table.contradicts("timezone", given, stated.zone)
-    zone = given or (stated.zone if stated else plant)
+    zone = given or (stated.zone if stated else fallback)
     order = table.date_order(filter(None, (layout.main, layout.end, layout.end_date))) or source.date_order
     marks = read_marks(layout, order, _labels(section, layout, source), zone or UTC)
     if _is_loosely_marked(layout, marks):

@@ -26,6 +26,7 @@ from scenarios.tables.table import Column, Table
 from scenarios.values.times import zone_of
 from scenarios.values.units import Unit
 from scenarios.values.words import vocabulary, words
+from scenarios.values.zones import stated_zone
 from scheduler.model import HOUR, MAX_PERIODS, Clock, InputError
 
 FILE_KEYS = (*TABLE_KEYS, "column", "where", "unit", "timezone", "labels")
@@ -103,6 +104,14 @@ def _wanted_rows(section: Section, quantity: Quantity, settings: TableSettings) 
     return rows_where(with_parts_joined(without_summaries(table)), section.get("where", _conditions) or {})
 
 
+def _fallback_zone(column: Column, quantity: Quantity, plant: tzinfo | None) -> tzinfo | None:
+    """The zone in the value's header, as in "EUR/MWh (UTC)", or else the plant's."""
+    # A meter may be called "WET END", so there only a remark in brackets counts.
+    remark = column.header.replace("[", "(").partition("(")[2]
+    named = stated_zone(column.header if quantity is PRICE else remark)
+    return named.zone if named and not (plant and named.allows(plant)) else plant
+
+
 def read_series_file(
     section: Section, quantity: Quantity, defaults: TableSettings, clock: Clock | None
 ) -> SeriesFile:
@@ -115,8 +124,8 @@ def read_series_file(
     column = named_column(table, name) if name else value_column(table, times, quantity, source)
     unit, values = _unit(section, column, quantity, source), np.array(read_values(column), dtype=np.float64)
     if layout:
-        plant = zone_of(clock) if clock else None
-        timeline, zone = clock_timeline(section, layout, source, np.isfinite(values).tolist(), plant)
+        fallback = _fallback_zone(column, quantity, zone_of(clock) if clock else None)
+        timeline, zone = clock_timeline(section, layout, source, np.isfinite(values).tolist(), fallback)
     else:
         timeline, zone = plain_timeline(table, clock or Clock()), None
     readings = _converted(column, _readings(column, times, timeline, values, quantity.name), unit)

@@ -208,6 +208,8 @@ def test_limits_in_other_words_and_forms(tmp_path, headers, cells, release, due)
         ("due", ["2025-05-13 18:00", "2025-05-14"], "as that of job 'J1'"),
         ("due,Material in", ["2025-05-13 18:00,2025-05-13 06:00"], "'Material in' are ignored"),
         ("duration_3,power_3", ["5,5"], "only two machines"),
+        ("r", ["5"], "name it release"),
+        ("release,r,D", ["5,5,600"], "name it due"),
     ],
 )
 def test_what_may_be_meant_otherwise_gets_a_warning(tmp_path, headers, rows, warning):

@@ -129,3 +129,47 @@ def test_ids_that_became_decimals_are_matched(tmp_path):
         Operation("7", "M1", 0, HOUR),
         Operation("8.0", "M2", HOUR, HOUR),
     )
+
+
+@pytest.mark.parametrize(
+    "lines",
+    [
+        ["job,press start,press end,oven start,oven end", "A,60,120,180,300", "B,,,300,420"],
+        ["Job,Start (oven),Start (press),oven kW", "A,180,60,20", "B,300,-,20", "Total,,,40"],
+        ["id,start1,end1,start2,end2", "A,60,120,180,300", "B,,,300,420"],
+        ["job,start,M1_start_h,M2_start_h", "A,1,1,3", "B,5,,5"],
+        [",Press,,Oven,", "Job,Start,End,Start,End", "A,60,120,180,300", "B,,,300,420"],
+        [
+            "job,PressStart (UTC+1),OvenStart (UTC+1)",
+            "A,2025-05-13 00:00,2025-05-13 02:00",
+            "B,,2025-05-13 04:00",
+        ],
+        [
+            "job;press start date;press start time;oven start date;oven start time",
+            "A;13.05.2025;01:00;13.05.2025;03:00",
+            "B;;;13.05.2025;05:00",
+        ],
+    ],
+)
+def test_a_row_for_each_job(tmp_path, lines):
+    jobs = [{**JOB, "duration": [60, 120]}, {**JOB, "id": "B", "duration": [0, 120]}]
+    assert read_plan(
+        text_file(tmp_path, lines), read_scenario(clocked(machines=NAMED, jobs=jobs))
+    ).operations == (
+        ("A", "press", HOUR, 2 * HOUR),
+        ("A", "oven", 3 * HOUR, 5 * HOUR),
+        ("B", "oven", 5 * HOUR, 7 * HOUR),
+    )
+
+
+@pytest.mark.parametrize(
+    ("lines", "message"),
+    [
+        (["job,start_1 (h),start_2 (min)", "A,1,120"], "columns of times differ"),
+        (["job,start_1,end_1,start_2,end_2", "A,0,1,1,3", "A,0,1,,3"], "row 3.*the start is missing"),
+        (["job,start_1,end_1", "A,0,1"], "no column for machine"),
+    ],
+)
+def test_faults_in_a_row_for_each_job(tmp_path, lines, message):
+    with pytest.raises(InputError, match=message):
+        read_plan(text_file(tmp_path, lines), read_scenario(plain()))

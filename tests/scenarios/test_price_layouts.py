@@ -8,7 +8,7 @@ import pytest
 
 from scenarios import describe_prices, read_scenario
 from scheduler.model import HOUR, MINUTE
-from tests.scenarios.support import clocked, hourly, intervals, priced, workbook
+from tests.scenarios.support import clocked, hourly, intervals, priced, text_file, workbook
 
 DAYS = ["2025-05-13", "2025-03-30", "2025-10-26"]
 
@@ -34,6 +34,8 @@ LAYOUTS = {
     "offsets": ("price [€/MWh],time", lambda s, e, k, m: f"{k},{s.isoformat()}"),
     "unix": ("timestamp,price,unit", lambda s, e, k, m: f"{s.timestamp() * 1000:.0f},{k},Eur/MWh"),
     "utc header": ("Datetime (UTC),EUR/MWh", lambda s, e, k, m: f"{utc(s):%Y-%m-%d %H:%M},{k}"),
+    "utc by the price": ("time,Price in EUR/MWh (UTC)", lambda s, e, k, m: f"{utc(s):%F %R},{k}"),
+    "estimate": ("time,Price est. (EUR/MWh)", lambda s, e, k, m: f"{s:%F %R},{k}"),
     "local and utc": ("HourDK;HourUTC;EUR/MWh", lambda s, e, k, m: f"{s:%F %R};{utc(s):%F %R};{k},00"),
     "start and end": ("from\tto\tct/kWh", lambda s, e, k, m: f"{s:%d/%m/%Y %R}\t{e:%d/%m/%Y %R}\t{k / 10}"),
     "old clock ends": ("from,to,EUR/MWh", lambda s, e, k, m: f"{s:%F %R},{on_old_clock(s, m):%F %R},{k}"),
@@ -228,3 +230,10 @@ def test_describing_a_bare_file_and_a_scenario(tmp_path):
     assert (bare.lowest, bare.highest, len(bare.frame)) == (0, 0.047, 46)
     day = describe_prices(clocked(tariff={"file": tmp_path / "table.csv", "adder": 0.1}))
     assert (day.mean, day.end.day, day.covers[1].day) == (pytest.approx(0.1115), 14, 15)
+
+
+@pytest.mark.parametrize(("header", "first"), [("WET END kW", 24), ("Load (kW; UTC)", 22)])
+def test_a_meter_names_a_zone_only_in_brackets(tmp_path, header, first):
+    rows = [f"{start:%F %R},{k}" for k, (start, _) in enumerate(intervals("2025-05-12", days=3))]
+    problem = read_scenario(clocked(base_load=text_file(tmp_path, [f"time,{header}", *rows])))
+    assert hourly(problem.base_load, problem) == list(range(first, first + 24))
