@@ -8,28 +8,38 @@ from scenarios.messages import listed
 from scenarios.plans.headers import find_roles, machine_numbers
 from scenarios.tables.names import only_column
 from scenarios.tables.table import Column, Table, is_blank
-from scenarios.values.words import split_humps, squeezed
+from scenarios.values.words import WORD, split_humps, squeezed
 
 _TIMES = ("start", "end", "start date", "end date", "date")
 
 
-def _without_machine(header: str, machines: Sequence[str]) -> tuple[str, str] | None:
-    """The machine that a header names, and the rest of the header."""
+def _machine_patterns(machines: Sequence[str]) -> dict[re.Pattern[str], str]:
+    """The machine that each way of naming one in a header stands for, the longest first."""
     spellings = machine_numbers(machines) | {name: name for name in machines}
+    patterns: dict[re.Pattern[str], str] = {}
     for spelling in sorted(spellings, key=len, reverse=True):
-        pieces = re.findall(r"[^\W\d_]+|\d+", split_humps(spelling))
-        # A digit may follow a word, as in "start1", but not a sign, as in "UTC+1".
-        before = r"(?<![\d+:-])" if spelling.isdigit() else r"(?<![^\W_])"
-        pattern = before + r"[\W_]?".join(pieces) + r"(?![^\W_])"
-        rest, found = re.subn(pattern, " ", split_humps(header), count=1, flags=re.IGNORECASE)
-        if pieces and found:
-            return spellings[spelling], " ".join(rest.replace("_", " ").replace("( )", "").split())
+        if pieces := WORD.findall(split_humps(spelling)):
+            # A digit may follow a word, as in "start1", but not a sign, as in "UTC+1".
+            before = r"(?<![\d+:-])" if spelling.isdigit() else r"(?<![^\W_])"
+            pattern = re.compile(before + r"[\W_]?".join(pieces) + r"(?![^\W_])", re.IGNORECASE)
+            patterns.setdefault(pattern, spellings[spelling])
+    return patterns
+
+
+def _without_machine(header: str, patterns: dict[re.Pattern[str], str]) -> tuple[str, str] | None:
+    """The machine that a header names, and the rest of the header."""
+    spaced = split_humps(header)
+    for pattern, machine in patterns.items():
+        rest, found = pattern.subn(" ", spaced, count=1)
+        if found:
+            return machine, " ".join(rest.replace("_", " ").replace("( )", "").split())
     return None
 
 
 def _time_columns(headers: Sequence[str], machines: Sequence[str]) -> list[list[tuple[str, int]]]:
     """For each machine, its columns of times: each header without the machine, and its position."""
-    labels = [_without_machine(header, machines) for header in headers]
+    patterns = _machine_patterns(machines)
+    labels = [_without_machine(header, patterns) for header in headers]
     found = []
     for machine in machines:
         own = [label[1] if label and label[0] == machine else "" for label in labels]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from scenarios.tables.names import JOB, Synonyms, best_ranked, only_column
 from scenarios.tables.table import Column, Table
 from scenarios.values.durations import DURATION_UNITS
-from scenarios.values.words import END_WORDS, START_WORDS, squeezed, vocabulary, words
+from scenarios.values.words import END_WORDS, START_WORDS, split_remark, squeezed, vocabulary, words
 from scenarios.values.zones import ZONE_WORDS
 
 HEADERS = ("job", "machine", "start", "end")
@@ -27,7 +27,7 @@ _KNOWN_WORDS = _DATE_WORDS | _TIME_WORDS | _WHICH_TIME | ZONE_WORDS | DURATION_U
 
 def _other_words(header: str, side: frozenset[str]) -> frozenset[str] | None:
     """What a header says beside start or end, or None if it does not name that side."""
-    parts = frozenset(words(header.replace("[", "(").partition("(")[0]))
+    parts = frozenset(words(split_remark(header)[0]))
     return parts - side if parts & side else None
 
 

@@ -25,7 +25,7 @@ from scenarios.tables.settings import TABLE_KEYS, TableSettings
 from scenarios.tables.table import Column, Table
 from scenarios.values.times import zone_of
 from scenarios.values.units import Unit
-from scenarios.values.words import vocabulary, words
+from scenarios.values.words import split_remark, vocabulary, words
 from scenarios.values.zones import stated_zone
 from scheduler.model import HOUR, MAX_PERIODS, Clock, InputError
 
@@ -107,7 +107,7 @@ def _wanted_rows(section: Section, quantity: Quantity, settings: TableSettings) 
 def _fallback_zone(column: Column, quantity: Quantity, plant: tzinfo | None) -> tzinfo | None:
     """The zone in the value's header, as in "EUR/MWh (UTC)", or else the plant's."""
     # A meter may be called "WET END", so there only a remark in brackets counts.
-    remark = column.header.replace("[", "(").partition("(")[2]
+    _, remark = split_remark(column.header)
     named = stated_zone(column.header if quantity is PRICE else remark)
     return named.zone if named and not (plant and named.allows(plant)) else plant
 

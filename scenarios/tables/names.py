@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from scenarios.messages import listed
 from scenarios.tables.grid import Cell, cell_text
 from scenarios.tables.table import Column, Table
-from scenarios.values.words import words
+from scenarios.values.words import split_remark, words
 from scheduler.model import InputError
 
 _JOB_WORDS = (
@@ -37,7 +37,7 @@ class Synonyms:
         self.ranks = {name: rank for rank, name in reversed(list(enumerate(names)))}
 
     def rank(self, header: str) -> int | None:
-        for text in (header, header.replace("[", "(").partition("(")[0]):
+        for text in (header, split_remark(header)[0]):
             if (name := "".join(words(text))) in self.ranks:
                 return self.ranks[name]
         return None

@@ -5,7 +5,7 @@ import unicodedata
 
 # Two small letters, so that "SpotPrice" splits and "kWh" does not.
 _CAMEL_HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])")
-_WORD = re.compile(r"[^\W\d_]+|\d+")
+WORD = re.compile(r"[^\W\d_]+|\d+")
 _WITHOUT_STROKES = str.maketrans("łøđ", "lod")
 _LONGEST_HEADER = 300
 
@@ -20,9 +20,15 @@ def split_humps(header: str) -> str:
     return _CAMEL_HUMP.sub(" ", header[:_LONGEST_HEADER])
 
 
+def split_remark(header: str) -> tuple[str, str]:
+    """What comes before a header's first bracket, and what after it."""
+    name, _, remark = header.replace("[", "(").partition("(")
+    return name, remark
+
+
 def words(text: str) -> list[str]:
     """The words and numbers of a header: "Durée_M1 (min)" gives duree, m, 1, min."""
-    return _WORD.findall(folded(split_humps(text)))
+    return WORD.findall(folded(split_humps(text)))
 
 
 def squeezed(text: str) -> str:
